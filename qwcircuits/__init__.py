@@ -1,0 +1,1 @@
+"""Quantum walks and search algorithms as verified Toffoli/CNOT/H/T circuits."""

@@ -1,0 +1,26 @@
+"""The errors that users see."""
+
+from collections.abc import Collection
+from numbers import Integral
+
+
+class InputError(ValueError):
+    """Bad input. The message gives the value, what was expected and the way out."""
+
+
+class LimitError(InputError):
+    """The work asked for is past a limit on size or memory, and was refused."""
+
+
+def require_integer(name: str, value: object, *, minimum: int = 0) -> int:
+    """Return `value` as a plain int, or raise an InputError that calls it `name`."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < minimum:
+        raise InputError(f"{name} is {value!r}; give a whole number of at least {minimum}.")
+    return int(value)
+
+
+def require_choice(name: str, value: object, choices: Collection[str]) -> str:
+    """Return `value` if it is one of `choices`, or raise an InputError that lists them."""
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name} is {value!r}; choose one of {', '.join(map(repr, choices))}.")
+    return value

@@ -1,0 +1,1 @@
+"""Text decoding, parsers to plain data or networkx graphs, and atomic writes."""

@@ -1,0 +1,1 @@
+"""Blocks to a gate set, and from there to a Qiskit circuit."""
