@@ -1,6 +1,6 @@
 """The errors that users see."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Hashable
 from numbers import Integral
 
 
@@ -24,3 +24,10 @@ def require_choice(name: str, value: object, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise InputError(f"{name} is {value!r}; choose one of {', '.join(map(repr, choices))}.")
     return value
+
+
+def require_flag(name: str, value: object) -> bool:
+    """Return `value` as a bool, or raise an InputError: a string such as "no" is not false."""
+    if not isinstance(value, Hashable) or value not in (True, False):
+        raise InputError(f"{name} is {value!r}; give True or False.")
+    return bool(value)

@@ -1,0 +1,74 @@
+"""What every graph can tell: its vertices in order, and the arcs that leave each."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Sequence
+from numbers import Integral
+
+from qwcircuits.errors import InputError
+
+
+class Graph(ABC):
+    """A graph whose vertices have labels (the user's) and indices (0 to `order` − 1)."""
+
+    @property
+    @abstractmethod
+    def order(self) -> int:
+        """The number of vertices."""
+
+    @property
+    @abstractmethod
+    def degree(self) -> int | None:
+        """The number of arcs that leave every vertex, or None if the graph is not regular."""
+
+    @abstractmethod
+    def heads(self, index: int) -> Sequence[int]:
+        """The indices that the arcs leaving vertex `index` lead to, by coin value."""
+
+    @property
+    def has_directions(self) -> bool:
+        """Whether a coin value means the same move at every vertex."""
+        return False
+
+    @property
+    def degrees(self) -> frozenset[int]:
+        """The degrees that occur."""
+        if self.degree is not None:
+            return frozenset([self.degree])
+        return frozenset(self.degree_of(index) for index in range(self.order))
+
+    @property
+    def arcs(self) -> int:
+        """The number of arcs: two for an undirected edge, and one for a loop."""
+        if self.degree is not None:
+            return self.order * self.degree
+        return sum(self.degree_of(index) for index in range(self.order))
+
+    def degree_of(self, index: int) -> int:
+        return len(self.heads(index)) if self.degree is None else self.degree
+
+    def vertex(self, index: int) -> Hashable:
+        """The label of the vertex with this index."""
+        return index
+
+    def find(self, vertex: object) -> int | None:
+        """The index of the vertex with this label, or None if there is none."""
+        return whole_number_below(vertex, self.order)
+
+    def describe_vertices(self) -> str:
+        return f"the whole numbers from 0 to {self.order - 1}"
+
+    def index(self, vertex: object) -> int:
+        """The index of the vertex with this label."""
+        index = self.find(vertex)
+        if index is None:
+            raise InputError(
+                f"{vertex!r} is not a vertex of {self}. "
+                f"Its vertices are {self.describe_vertices()}."
+            )
+        return index
+
+
+def whole_number_below(value: object, limit: int) -> int | None:
+    if isinstance(value, Integral) and not isinstance(value, bool) and 0 <= int(value) < limit:
+        return int(value)
+    return None

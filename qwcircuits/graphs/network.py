@@ -1,0 +1,108 @@
+"""Any networkx graph, frozen as a list of arcs."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from qwcircuits.errors import InputError
+from qwcircuits.graphs.base import Graph
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+_LABELS_SHOWN = 6
+
+
+@dataclass(frozen=True, repr=False)
+class Network(Graph):
+    """A copy of a networkx graph, in that graph's own vertex order.
+
+    The arcs that leave a vertex are ordered by their heads. Parallel edges keep their order, so
+    the k-th arc from u to v is the reverse of the k-th from v to u. `weights` holds each arc's
+    "weight" attribute as given, or 1.
+    """
+
+    labels: tuple[Hashable, ...]
+    adjacency: tuple[tuple[int, ...], ...]
+    weights: tuple[tuple[Any, ...], ...] = field(hash=False)
+    directed: bool = False
+
+    @classmethod
+    def of(cls, graph: "nx.Graph") -> "Network":
+        labels = tuple(graph)
+        if not labels:
+            raise InputError("The graph has no vertices; give one with at least one edge.")
+        index = {label: position for position, label in enumerate(labels)}
+        arcs: list[list[tuple[int, Any]]] = [[] for _ in labels]
+        for u, v, weight in graph.edges(data="weight", default=1):
+            arcs[index[u]].append((index[v], weight))
+            if not graph.is_directed() and index[u] != index[v]:
+                arcs[index[v]].append((index[u], weight))
+        for leaving in arcs:
+            leaving.sort(key=lambda arc: arc[0])
+        return cls(
+            labels,
+            tuple(tuple(head for head, _ in leaving) for leaving in arcs),
+            tuple(tuple(weight for _, weight in leaving) for leaving in arcs),
+            graph.is_directed(),
+        )
+
+    def __repr__(self) -> str:
+        kind = "directed graph" if self.directed else "graph"
+        return f"the {kind} with {self.order} vertices and {self.edges} edges"
+
+    @property
+    def order(self) -> int:
+        return len(self.labels)
+
+    @cached_property
+    def degree(self) -> int | None:
+        degrees = set(map(len, self.adjacency))
+        return degrees.pop() if len(degrees) == 1 else None
+
+    @cached_property
+    def edges(self) -> int:
+        return sum(
+            self.directed or tail <= head
+            for tail, heads in enumerate(self.adjacency)
+            for head in heads
+        )
+
+    @cached_property
+    def has_weights(self) -> bool:
+        return any(weight != 1 for leaving in self.weights for weight in leaving)
+
+    @cached_property
+    def _indices(self) -> dict[Hashable, int]:
+        return {label: index for index, label in enumerate(self.labels)}
+
+    def heads(self, index: int) -> Sequence[int]:
+        return self.adjacency[index]
+
+    def vertex(self, index: int) -> Hashable:
+        return self.labels[index]
+
+    def find(self, vertex: object) -> int | None:
+        try:
+            return self._indices.get(vertex)
+        except TypeError:  # unhashable, so not a label
+            return None
+
+    def describe_vertices(self) -> str:
+        shown = ", ".join(map(repr, self.labels[:_LABELS_SHOWN]))
+        return shown if self.order <= _LABELS_SHOWN else f"{shown} … {self.labels[-1]!r}"
+
+
+def as_graph(graph: object) -> Graph:
+    """Accept one of our graphs or any networkx graph."""
+    if isinstance(graph, Graph):
+        return graph
+    import networkx as nx
+
+    if isinstance(graph, nx.Graph):
+        return Network.of(graph)
+    raise InputError(
+        f"The graph is a {type(graph).__name__}; give a family such as Cycle(8) or Torus(4, 4), "
+        "a networkx graph, or read_graph(path)."
+    )

@@ -1,0 +1,1 @@
+"""Frozen, validated descriptions of walks, oracles and problems. No gates, no evolution."""

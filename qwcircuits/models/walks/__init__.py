@@ -1,0 +1,1 @@
+"""Walk models, and the problems that any of them can be put to."""

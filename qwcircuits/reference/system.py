@@ -1,0 +1,70 @@
+"""A problem as linear algebra: a basis, named operators, a start state and a schedule."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import singledispatch
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qwcircuits.models.base import Problem
+
+Operator = Any
+"""A dense array, a SciPy sparse array or a LinearOperator: `operator @ states` must work."""
+
+
+@dataclass(frozen=True)
+class System:
+    """What the verifier compares a circuit with.
+
+    `basis` gives each basis state's coordinates, by name, in arrays with one row per state. The
+    circuit's encoding turns the same coordinates into qubit values.
+
+    `operators` holds "step", the operator that is repeated, and then its factors in the order in
+    which they act, under the names of the circuit's blocks. The run applies the operators named in
+    `schedule` to `start`, each so many times. A bare walk has no start.
+
+    Measuring basis state i gives `outcomes[outcome_of[i]]`.
+    """
+
+    basis: Mapping[str, NDArray[np.int64]]
+    operators: Mapping[str, Operator]
+    start: NDArray[np.complex128] | None
+    schedule: Sequence[tuple[str, int]]
+    outcomes: Sequence[Hashable]
+    outcome_of: NDArray[np.int64]
+
+    @property
+    def dimension(self) -> int:
+        return len(self.outcome_of)
+
+    def final_state(self) -> NDArray[np.complex128]:
+        assert self.start is not None
+        state = self.start
+        for name, times in self.schedule:
+            for _ in range(times):
+                state = self.operators[name] @ state
+        return state
+
+    def distribution(self, state: NDArray[np.complex128]) -> NDArray[np.float64]:
+        """The probability of each of `outcomes`."""
+        return np.bincount(self.outcome_of, np.abs(state) ** 2, minlength=len(self.outcomes))
+
+
+@singledispatch
+def system(problem: Problem, *, dense: bool | None = None) -> System:
+    """The linear algebra of a settled problem. `dense` forces a form; by default size decides."""
+    raise NotImplementedError(f"{type(problem).__name__} has no reference")
+
+
+@singledispatch
+def dimension(problem: Problem) -> int:
+    """The number of basis states of a problem, exactly, without building any."""
+    raise NotImplementedError(f"{type(problem).__name__} has no reference")
+
+
+@singledispatch
+def settle(problem: Problem) -> tuple[Problem, tuple[str, ...]]:
+    """Fill in the counts and angles left to their defaults, with a sentence on each choice."""
+    return problem, ()
