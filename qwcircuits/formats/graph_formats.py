@@ -1,0 +1,53 @@
+"""The names of the graph formats, and telling which one a file has. Quick to import."""
+
+import os
+import re
+
+from qwcircuits.formats.text import FilePath
+
+GRAPH_FORMATS = ("edgelist", "matrix", "mtx", "graphml", "gml", "pajek", "dimacs", "graph6", "json")
+
+# Content outranks the suffix, which people change and reuse (.net, .txt, .mtx for edge lists).
+_SIGNATURES = {
+    "mtx": r"(?i)^ *%%? ?MatrixMarket\b",
+    "graphml": r"\A\s*<(?:\?xml|!--|!DOCTYPE|(?:\w+:)?graphml)",
+    "json": r'\A\s*(?:\{\s*"|\[\s*[\[{])',
+    "pajek": r"(?i)^[ \t]*\*vertices\s+\d",
+    "dimacs": r"(?i)^[ \t]*p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d+[ \t]*$",
+    "gml": r"^[ \t]*graph\s*\[",
+    "graph6": r"\A\s*>>(?:graph|sparse)6<<",
+}
+_SUFFIXES = {
+    "edgelist": ("edges", "edgelist", "el", "ncol"),
+    "mtx": ("mtx", "mm"),
+    "graphml": ("graphml", "xml"),
+    "gml": ("gml",),
+    "pajek": ("paj", "pajek"),
+    "dimacs": ("col", "clq", "dimacs", "gr"),
+    "graph6": ("g6", "s6", "graph6", "sparse6"),
+    "json": ("json",),
+}
+_CHARACTERS_SEARCHED = 1 << 16
+
+
+def detect_format(path: FilePath, text: str) -> str | None:
+    """Return the format of a file, or None for a table that may be an edge list or a matrix."""
+    start = text[:_CHARACTERS_SEARCHED]
+    suffix = os.fspath(path).lower().removesuffix(".gz").rpartition(".")[2]
+    named = next((name for name, suffixes in _SUFFIXES.items() if suffix in suffixes), None)
+    shown = [name for name, mark in _SIGNATURES.items() if re.search(mark, start, re.MULTILINE)]
+    return shown[0] if shown and named not in shown else named
+
+
+def option(keyword: str, value: object) -> str:
+    """Spell an option of `read_graph` for both kinds of user.
+
+    >>> option("format", "matrix"), option("header", False)
+    ("format='matrix' (--format matrix)", 'header=False (--no-header)')
+    """
+    flag = keyword.replace("_", "-")
+    if value is False:
+        flag = "undirected" if keyword == "directed" else f"no-{flag}"
+    elif value is not True:
+        flag = f"{flag} {value}"
+    return f"{keyword}={value!r} (--{flag})"

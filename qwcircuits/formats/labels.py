@@ -1,0 +1,79 @@
+"""Labels as files write them and as users type them."""
+
+import difflib
+import re
+from collections.abc import Hashable
+from itertools import islice
+from typing import TYPE_CHECKING
+
+from qwcircuits.errors import InputError
+from qwcircuits.formats.text import clean_text, quote
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+_PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,999}")
+_LABELS_SHOWN = 6
+_LABELS_COMPARED = 10_000
+
+
+def is_plain_integer(text: str) -> bool:
+    """Whether `text` is an integer as Python prints it, so `007` and `+7` are not."""
+    return _PLAIN_INTEGER.fullmatch(text) is not None
+
+
+def natural_order(name: str) -> tuple[list[str | tuple[int, str]], str]:
+    """A sort key that compares runs of digits by value.
+
+    >>> sorted(["x10", "y", "x2"], key=natural_order)
+    ['x2', 'x10', 'y']
+    """
+    parts = re.split(r"([0-9]+)", name)
+    return [
+        (len(part.lstrip("0")), part.lstrip("0")) if index % 2 else part
+        for index, part in enumerate(parts)
+    ], name
+
+
+def parse_label(text: str, graph: "nx.Graph") -> Hashable:
+    """Return the vertex of a networkx graph that `text` names.
+
+    That is the vertex with this label or, failing that, the only one with this "label" or "name"
+    attribute. A tuple may be typed without its brackets.
+    """
+    typed = clean_text(text).strip()
+    for label in (text, typed, typed.strip("\"'")):
+        if label in graph:
+            return label
+        if is_plain_integer(label) and int(label) in graph:
+            return int(label)
+    bare = _without_brackets(typed)
+    matches = [vertex for vertex in graph if _without_brackets(str(vertex)) == bare] or [
+        vertex
+        for vertex, attributes in graph.nodes(data=True)
+        if any(str(attributes[key]) == typed for key in ("label", "name") if key in attributes)
+    ]
+    if len(matches) == 1:
+        return matches[0]
+    if matches:
+        raise InputError(
+            f"{quote(text)} fits {len(matches)} vertices; give one of their labels: "
+            f"{', '.join(map(quote, matches[:_LABELS_SHOWN]))}."
+        )
+    labels = [str(vertex) for vertex in islice(graph, _LABELS_COMPARED)]
+    close = [label for label in labels if label.casefold() == typed.casefold()]
+    if not close and not is_plain_integer(typed):
+        close = difflib.get_close_matches(typed, labels, n=1)
+    shown = ", ".join(map(quote, islice(graph, _LABELS_SHOWN)))
+    if len(graph) > _LABELS_SHOWN:
+        shown += f" … {quote(list(graph)[-1])}"
+    raise InputError(
+        f"The graph has no vertex {quote(text)}; give one of its labels: {shown}."
+        + (f" Did you mean {quote(close[0])}?" if close else "")
+    )
+
+
+def _without_brackets(label: str) -> str:
+    if "," not in label:
+        return label
+    return ",".join(part.strip(" '\"") for part in label.strip("()[]").split(","))
