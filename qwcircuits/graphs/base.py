@@ -2,7 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
+from itertools import chain
 from numbers import Integral
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from qwcircuits.errors import InputError
 
@@ -28,6 +33,20 @@ class Graph(ABC):
     def has_directions(self) -> bool:
         """Whether a coin value means the same move at every vertex."""
         return False
+
+    def opposite(self, coin: int) -> int:
+        """On a graph with directions, the coin value whose move undoes that of `coin`."""
+        raise NotImplementedError(f"{self} has no directions")
+
+    def arc_arrays(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """The tail and the head of every arc, ordered by tail and then by coin value."""
+        vertices: Any = np.arange(self.order)
+        if self.has_directions:  # the moves are arithmetic, so they take all vertices at once
+            table = np.stack(list(map(np.asarray, self.heads(vertices))), axis=1)
+            return vertices.repeat(table.shape[1]), table.ravel()
+        rows = [self.heads(index) for index in range(self.order)]
+        heads = np.fromiter(chain.from_iterable(rows), dtype=np.int64)
+        return vertices.repeat([len(row) for row in rows]), heads
 
     @property
     def degrees(self) -> frozenset[int]:

@@ -29,6 +29,9 @@ class PeriodicLattice(Graph):
     def has_directions(self) -> bool:
         return True
 
+    def opposite(self, coin: int) -> int:
+        return coin ^ 1
+
     @property
     def strides(self) -> tuple[int, ...]:
         """How far the index moves with one step along each axis."""
@@ -114,6 +117,9 @@ class Hypercube(Graph):
     @property
     def has_directions(self) -> bool:
         return True
+
+    def opposite(self, coin: int) -> int:
+        return coin
 
     def heads(self, index: int) -> Sequence[int]:
         return [index ^ (1 << bit) for bit in range(self.d)]

@@ -1,0 +1,187 @@
+"""The few kinds of operator that every model is made of, as dense matrices or matrix-free."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse.linalg import LinearOperator
+
+from qwcircuits.limits import MEMORY, format_count
+from qwcircuits.reference.system import Operator
+
+Array = NDArray[Any]
+Action = Callable[[Array], Array]
+
+_LARGEST_DENSE = 512
+_BYTES_PER_STATE = 160  # index tables, and a few complex vectors in flight
+_BYTES_PER_ENTRY = 16 * 8  # a step, its factors and their temporaries
+
+
+class Implicit(LinearOperator):
+    """An operator given by its action, and its adjoint's, on a vector or a matrix of columns.
+
+    A real operator keeps a real state real, which halves the work.
+    """
+
+    def __init__(self, size: int, action: Action, adjoint_action: Action | None = None) -> None:
+        super().__init__(np.complex128, (size, size))
+        self._action = action
+        self._adjoint_action = adjoint_action or action
+
+    def _matvec(self, states: Array) -> Array:
+        return self._action(states)
+
+    _matmat = _matvec
+
+    def _adjoint(self) -> "Implicit":
+        return Implicit(self.shape[0], self._adjoint_action, self._action)
+
+
+def adjoint(operator: Operator) -> Operator:
+    return operator.H if isinstance(operator, LinearOperator) else operator.conj().T
+
+
+def real_if_possible(values: Any) -> Array:
+    array = np.asarray(values)
+    return array if array.imag.any() else np.ascontiguousarray(array.real, dtype=float)
+
+
+def group_states(groups: Array, weights: Array | None = None) -> sparse.csc_array:
+    """One column per group: the unit vector on its basis states, with amplitudes ∝ √weights."""
+    weights = np.ones(len(groups)) if weights is None else weights
+    amplitudes = np.sqrt(weights / np.bincount(groups, weights)[groups])
+    return sparse.csc_array((amplitudes, (np.arange(len(groups)), groups)))
+
+
+def basis_states(size: int, indices: Array) -> sparse.csc_array:
+    """The columns |i⟩ for these indices."""
+    count = len(indices)
+    return sparse.csc_array((np.ones(count), (indices, np.arange(count))), shape=(size, count))
+
+
+@dataclass(frozen=True)
+class Algebra:
+    """Makes operators in one of the two forms."""
+
+    dense: bool
+
+    @classmethod
+    def for_size(cls, size: int, dense: bool | None = None, *, coordinates: int = 2) -> "Algebra":
+        """The form for `size` basis states. A size that memory cannot hold is refused."""
+        dense = size <= _LARGEST_DENSE if dense is None else dense
+        MEMORY.check(
+            size * (_BYTES_PER_STATE + 24 * coordinates + dense * size * _BYTES_PER_ENTRY),
+            f"The reference, with {format_count(size)} basis states,",
+            "Choose a smaller problem, or ask for the cost alone (--cost-only).",
+        )
+        return cls(dense)
+
+    def matrix(self, entries: sparse.sparray) -> Operator:
+        return entries.toarray() if self.dense else sparse.csr_array(entries)
+
+    def identity(self, size: int) -> Operator:
+        return np.eye(size) if self.dense else Implicit(size, lambda states: states)
+
+    def diagonal(self, entries: Array) -> Operator:
+        if self.dense:
+            return np.diag(entries)
+        return Implicit(
+            len(entries), lambda x: (entries * x.T).T, lambda x: (entries.conj() * x.T).T
+        )
+
+    def permutation(self, targets: Array) -> Operator:
+        """|i⟩ → |targets[i]⟩."""
+        size = len(targets)
+        if self.dense:
+            return np.eye(size)[:, targets]
+        sources = np.empty_like(targets)
+        sources[targets] = np.arange(size)
+        return Implicit(size, lambda x: x.take(sources, axis=0), lambda x: x.take(targets, axis=0))
+
+    def repeated_block(self, block: Array, copies: int) -> Operator:
+        """I ⊗ block."""
+        if self.dense:
+            return np.kron(np.eye(copies), block)
+        width = len(block)
+
+        def apply(matrix: Array, states: Array) -> Array:
+            if states.ndim == 1:
+                return (states.reshape(copies, width) @ matrix.T).ravel()
+            return (matrix @ states.reshape(copies, width, -1)).reshape(states.shape)
+
+        return Implicit(
+            copies * width, lambda x: apply(block, x), lambda x: apply(block.conj().T, x)
+        )
+
+    def projector_phase(
+        self, columns: sparse.sparray, inside: complex, outside: complex
+    ) -> Operator:
+        """inside·P + outside·(I − P), where P projects on these orthonormal columns."""
+        size = columns.shape[0]
+        if self.dense:
+            projector = columns.toarray() @ columns.toarray().conj().T
+            return inside * projector + outside * (np.eye(size) - projector)
+        kets = sparse.csr_array(columns)
+        support = np.flatnonzero(np.diff(kets.indptr))
+        rows = support if 4 * len(support) < size else slice(None)  # an oracle touches few states
+        kets = kets[rows]
+        bras = sparse.csr_array(kets.conj().T)
+
+        def apply(inside: complex, outside: complex, states: Array) -> Array:
+            change = kets @ ((inside - outside) * (bras @ states[rows]))
+            result = np.multiply(states, outside, dtype=np.result_type(change, states))
+            result[rows] += change
+            return result
+
+        return Implicit(
+            size,
+            lambda x: apply(inside, outside, x),
+            lambda x: apply(inside.conjugate(), outside.conjugate(), x),
+        )
+
+    def reflection(self, columns: sparse.sparray) -> Operator:
+        """2P − I."""
+        return self.projector_phase(columns, 1, -1)
+
+    def negation(self, columns: sparse.sparray) -> Operator:
+        """I − 2P."""
+        return self.projector_phase(columns, -1, 1)
+
+    def product(self, factors: Iterable[Operator]) -> Operator:
+        """The factors in the order in which they act."""
+        factors = list(factors)
+        if self.dense:
+            return reduce(lambda done, factor: factor @ done, factors)
+        return Implicit(
+            factors[0].shape[0],
+            lambda x: reduce(lambda done, factor: factor @ done, factors, x),
+            lambda x: reduce(lambda done, factor: adjoint(factor) @ done, factors[::-1], x),
+        )
+
+    def power(self, operator: Operator, times: int) -> Operator:
+        if self.dense:
+            return np.linalg.matrix_power(operator, times)
+
+        def repeat(factor: Operator, states: Array) -> Array:
+            for _ in range(times):
+                states = factor @ states
+            return states
+
+        return Implicit(
+            operator.shape[0], lambda x: repeat(operator, x), lambda x: repeat(adjoint(operator), x)
+        )
+
+    def direct_sum(self, first: Operator, second: Operator) -> Operator:
+        """`first` on the leading basis states and `second` on the rest."""
+        cut, rest = first.shape[0], second.shape[0]
+        if self.dense:
+            return np.block([[first, np.zeros((cut, rest))], [np.zeros((rest, cut)), second]])
+        return Implicit(
+            cut + rest,
+            lambda x: np.concatenate([first @ x[:cut], second @ x[cut:]]),
+            lambda x: np.concatenate([adjoint(first) @ x[:cut], adjoint(second) @ x[cut:]]),
+        )

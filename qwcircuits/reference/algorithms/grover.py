@@ -1,0 +1,84 @@
+"""Grover's search (Portugal, chapter 4). The basis is {"item"}."""
+
+from dataclasses import replace
+from functools import singledispatch
+
+import mpmath
+import numpy as np
+from numpy.typing import NDArray
+
+from qwcircuits.limits import format_count
+from qwcircuits.models.algorithms.grover import Grover
+from qwcircuits.models.algorithms.oracle import MarkedItems, Oracle
+from qwcircuits.reference.algebra import Algebra, basis_states, group_states
+from qwcircuits.reference.system import System, dimension, settle, system
+
+
+@singledispatch
+def accepted_items(oracle: Oracle) -> NDArray[np.int64]:
+    """Every solution of an oracle, in order."""
+    return np.fromiter(filter(oracle.accepts, range(oracle.size)), dtype=np.int64)
+
+
+@accepted_items.register
+def _marked_items(oracle: MarkedItems) -> NDArray[np.int64]:
+    return np.array(oracle.items, dtype=np.int64)
+
+
+def first_peak(size: int, solutions: int) -> int:
+    """The t at the first peak of sin²((2t + 1)θ), where sin θ = √(M/N).
+
+    >>> first_peak(4, 1), first_peak(128, 19), first_peak(2**20, 8)
+    (1, 1, 284)
+    """
+    if 2 * solutions >= size:  # one half is the only tie, and it goes to no query
+        return 0
+    with mpmath.workprec(size.bit_length() + 64):
+        return int(mpmath.floor(mpmath.pi / (4 * _angle(size, solutions))))
+
+
+def success_after(size: int, solutions: int, iterations: int) -> float:
+    with mpmath.workprec(iterations.bit_length() + 64):
+        return float(mpmath.sin((2 * iterations + 1) * _angle(size, solutions)) ** 2)
+
+
+def _angle(size: int, solutions: int) -> mpmath.mpf:
+    return mpmath.asin(mpmath.sqrt(mpmath.mpf(solutions) / size))
+
+
+@dimension.register
+def _dimension(problem: Grover) -> int:
+    return problem.oracle.size
+
+
+@system.register
+def _system(problem: Grover, *, dense: bool | None = None) -> System:
+    assert problem.iterations is not None
+    size = problem.oracle.size
+    algebra = Algebra.for_size(size, dense, coordinates=1)
+    factors = {
+        "oracle": algebra.negation(basis_states(size, accepted_items(problem.oracle))),
+        "diffusion": algebra.reflection(group_states(np.zeros(size, dtype=np.int64))),
+    }
+    items = np.arange(size)
+    return System(
+        basis={"item": items},
+        operators={"step": algebra.product(factors.values()), **factors},
+        start=np.full(size, size**-0.5, dtype=complex),
+        schedule=[("step", problem.iterations)],
+        outcomes=range(size),
+        outcome_of=items,
+    )
+
+
+@settle.register
+def _settle(problem: Grover) -> tuple[Grover, tuple[str, ...]]:
+    if problem.iterations is not None:
+        return problem, ()
+    size, solutions = problem.oracle.size, problem.solutions or problem.oracle.solutions
+    assert solutions
+    iterations = first_peak(size, solutions)
+    return replace(problem, iterations=iterations), (
+        f"Chose iterations = {format_count(iterations)}: the first peak of the success "
+        f"probability for {format_count(solutions)} of {format_count(size)} items.",
+    )

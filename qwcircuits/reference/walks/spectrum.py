@@ -1,0 +1,65 @@
+"""The sums A, B and C that predict a search (Portugal, section 9.2.1).
+
+With φ_k the eigenphases of the walk and w_k the weight of the marked state on each:
+
+    A = 2 Σ_{φ=0} w_k,   B = Σ_{φ≠0} w_k sin φ_k / (1 − cos φ_k),   C = Σ_{φ≠0} w_k / (1 − cos φ_k).
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.sparse.linalg import lsqr
+
+from qwcircuits.errors import LimitError
+from qwcircuits.reference.algebra import Array, Implicit, adjoint
+from qwcircuits.reference.system import Operator
+
+_ZERO_PHASE = 1e-9
+_NEGLIGIBLE = 1e-14
+_SOLVER_WORK = 10**9  # iterations times basis states
+
+
+class Sums(NamedTuple):
+    """Floats, or mpmath numbers where the count of steps needs more digits."""
+
+    a: Any
+    b: Any
+    c: Any
+
+
+def symmetric_sums(phases: Array, weights: Array) -> Sums:
+    """The sums of a spectrum in which φ and −φ share each weight equally."""
+    sines = np.sin(phases / 2)
+    fixed = np.abs(sines) < _ZERO_PHASE
+    return Sums(2 * weights[fixed].sum(), 0, (weights[~fixed] / (2 * sines[~fixed] ** 2)).sum())
+
+
+def operator_sums(walk: Operator, marked: Array) -> Sums:
+    """The sums of any unitary, with no eigenvectors.
+
+    Let x be the least-squares solution of (I − U)x = m of least norm. Its residual is the part of
+    m that U fixes, and 1/(1 − e^(iφ)) = 1/2 + (i/2)·sin φ/(1 − cos φ) gives B and C.
+    """
+    size = len(marked)
+    marked = marked.astype(complex)
+    if isinstance(walk, np.ndarray):
+        x = np.linalg.lstsq(np.eye(size) - walk, marked, rcond=_ZERO_PHASE)[0]
+        if np.allclose(walk, np.eye(size), rtol=0, atol=_ZERO_PHASE):
+            x = np.zeros(size)
+    else:
+        inverse = adjoint(walk)
+        difference = Implicit(size, lambda v: v - walk @ v, lambda v: v - inverse @ v)
+        most = _SOLVER_WORK // (size + 5000)
+        x, _, used, *_ = lsqr(difference, marked, atol=1e-11, btol=1e-11, conlim=0, iter_lim=most)
+        if used >= most:
+            raise too_large_to_predict()
+    a = 2 * np.linalg.norm(marked - x + walk @ x) ** 2
+    b, c = 2 * np.vdot(marked, x).imag, 2 * np.vdot(x, x).real
+    return Sums(a if a > _NEGLIGIBLE else 0, b if abs(b) > 1e-7 * (1 + c) else 0, c)
+
+
+def too_large_to_predict() -> LimitError:
+    return LimitError(
+        "This search is too large for its length to be predicted. Give steps (--steps), "
+        "and with Tulsi's modification give sin η too."
+    )
