@@ -1,0 +1,54 @@
+"""Every unitary gate as 2×2 matrices under controls."""
+
+import cmath
+import math
+from functools import lru_cache
+
+from qwcircuits.blocks import Gate, Wires
+
+Matrix = tuple[complex, complex, complex, complex]
+"""A 2×2 matrix, row by row."""
+
+_HALF = math.sqrt(0.5)
+IDENTITY: Matrix = (1, 0, 0, 1)
+X: Matrix = (0, 1, 1, 0)
+Y: Matrix = (0, -1j, 1j, 0)
+Z: Matrix = (1, 0, 0, -1)
+H: Matrix = (_HALF, _HALF, _HALF, -_HALF)
+
+_FIXED: dict[str, Matrix] = {
+    **dict.fromkeys(["x", "cx", "ccx", "and", "unand"], X),
+    **dict.fromkeys(["z", "cz", "ccz"], Z),
+    "y": Y,
+    "h": H,
+    "s": (1, 0, 0, 1j),
+    "sdg": (1, 0, 0, -1j),
+    "t": (1, 0, 0, complex(_HALF, _HALF)),
+    "tdg": (1, 0, 0, complex(_HALF, -_HALF)),
+}
+
+
+@lru_cache(maxsize=1 << 14)
+def target_matrix(name: str, params: tuple[float, ...]) -> Matrix:
+    """What the gate does to its last qubit when all its others are 1."""
+    if name in _FIXED:
+        return _FIXED[name]
+    if name in ("p", "cp"):
+        return (1, 0, 0, cmath.exp(1j * params[0]))
+    if name == "rz":
+        return (cmath.exp(-0.5j * params[0]), 0, 0, cmath.exp(0.5j * params[0]))
+    if name not in ("ry", "u"):
+        raise ValueError(f"{name} is not a gate that the engines know")
+    cos, sin = math.cos(params[0] / 2), math.sin(params[0] / 2)
+    if name == "ry":
+        return (cos, -sin, sin, cos)
+    phi, lam = cmath.exp(1j * params[1]), cmath.exp(1j * params[2])
+    return (cos, -lam * sin, phi * sin, phi * lam * cos)
+
+
+def controlled_matrices(gate: Gate) -> list[tuple[Wires, int, Matrix]]:
+    """A gate on at least one qubit as (controls, target, matrix) in order, its `bit` aside."""
+    controls, target = gate.qubits[:-1], gate.qubits[-1]
+    if gate.name == "rccx":
+        return [(controls[:1], target, Z), (controls, target, (0, 1j, 1j, 0))]
+    return [(controls, target, target_matrix(gate.name, gate.params))]
