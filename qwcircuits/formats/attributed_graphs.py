@@ -1,0 +1,219 @@
+"""Formats whose vertices and edges carry attributes: GraphML, GML and node-link JSON."""
+
+import re
+import warnings
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
+from typing import Any
+from xml.etree import ElementTree
+from xml.parsers import expat
+
+import networkx as nx
+
+from qwcircuits.errors import InputError
+from qwcircuits.formats.graph_formats import option
+from qwcircuits.formats.listing import Listing, choose_graph, relabel
+from qwcircuits.formats.numerals import parse_number, whole_if_possible
+from qwcircuits.formats.text import clean_text, counted, quote
+
+_Attributes = dict[str, Any]
+_Edge = tuple[Any, Any, _Attributes]
+
+_GRAPHML = "http://graphml.graphdrawing.org/xmlns"
+# A string, a comment, a bracket or the start of a graph; or a number such as 1e-05.
+_GML_TOKEN = re.compile(r'"[^"]*"|#.*|\bgraph\s*\[|[\[\]]|(?<![\w.])([0-9]+)([eE][-+]?[0-9]+)\b')
+
+
+def parse_graphml(text: str, graph_index: int | None, notes: list[str]) -> Listing:
+    """Read GraphML. Vertices go by their ids."""
+    root = _parse_xml(text)
+    if root.tag != "graphml":
+        raise InputError(f"The XML is a {quote(root.tag)} document; give GraphML.")
+    graphs = root.findall("graph")
+    chosen = choose_graph(graphs, graph_index, notes)
+    root[:] = [*root.findall("key"), chosen]
+    root.set("xmlns", _GRAPHML)
+    groups = chosen.findall(".//graph")
+    if groups:  # networkx would drop their contents
+        chosen[:] = [*chosen.iter("node"), *chosen.iter("edge"), *chosen.iter("hyperedge")]
+        for node in chosen:
+            node[:] = node.findall("data")
+            node.attrib.pop("yfiles.foldertype", None)
+        notes.append(f"Read the contents of {counted(len(groups), 'nested graph')} as one graph.")
+
+    # networkx refuses mixed edges and invents missing vertices, so those are settled here.
+    default = "true" if chosen.get("edgedefault") == "directed" else "false"
+    chosen.set("edgedefault", "directed")
+    one_way = []
+    for number, edge in enumerate(chosen.findall("edge")):
+        if not {"source", "target"} <= edge.attrib.keys():
+            raise InputError(f"Edge {number + 1} lacks its source or its target; give both.")
+        one_way.append(edge.attrib.pop("directed", default) in ("true", "1"))
+        edge.set("id", str(number))
+    ids = [node.get("id") for node in chosen.findall("node")]
+    if None in ids:
+        raise InputError(f"Node {ids.index(None) + 1} has no id; give it one.")
+    with _through_networkx("GraphML"):
+        graph = nx.parse_graphml(ElementTree.tostring(root, "unicode"), force_multigraph=True)
+    edges: list[_Edge] = []
+    directed = any(one_way)
+    for tail, head, number, data in graph.edges(keys=True, data=True):
+        edges.append((tail, head, graph.graph["edge_default"] | data))
+        if directed and not one_way[number] and tail != head:
+            edges.append((head, tail, edges[-1][2]))
+    nodes = [(vertex, graph.nodes[vertex]) for vertex in ids]
+    return _listing(nodes, edges, directed, notes)
+
+
+def parse_gml(text: str, graph_index: int | None, notes: list[str]) -> Listing:
+    """Read GML. Vertices go by their labels if all have different ones, or else by their ids."""
+    start, end = choose_graph(_find_gml_graphs(text), graph_index, notes)
+    # networkx would read 1e-05 as 1 and a key, and it refuses repeated edges unless told.
+    source = _GML_TOKEN.sub(lambda m: f"{m[1]}.0{m[2]}" if m[1] else m[0], text[start:end])
+    source = "\n" * text.count("\n", 0, start) + source[:-1] + " multigraph 1 ]"
+    with _through_networkx("GML"):
+        graph = nx.parse_gml(source.split("\n"), label=None)
+    nodes = list(graph.nodes(data=True))
+    listing = _listing(nodes, list(graph.edges(data=True)), graph.is_directed(), notes)
+    labels = [str(data.get("label", "")).strip() for _, data in nodes]
+    return relabel(listing, labels, notes) if any(labels) else listing
+
+
+def parse_node_link(document: Any, notes: list[str]) -> Listing:
+    """Read the JSON of networkx and D3. networkx's reader would invent missing vertices."""
+    keys = [key for key in ("links", "edges") if isinstance(document, dict) and key in document]
+    if len(keys) != 1 or not isinstance(links := document[keys[0]], list):
+        raise InputError(
+            'Expected node-link JSON, {"nodes": [{"id": 1}, …], "edges": [{"source": 1, "target": '
+            f"2}}, …]}}, a list of edges or a matrix; found {quote(document)}."
+        )
+    edges: list[_Edge] = []
+    for number, link in enumerate(links, 1):
+        if isinstance(link, list) and len(link) in (2, 3):
+            link = dict(zip(("source", "target", "weight"), link, strict=False))
+        if not isinstance(link, dict) or not {"source", "target"} <= link.keys():
+            raise InputError(f'Edge {number} is {quote(link)}; give it a "source" and a "target".')
+        edges.append((link.pop("source"), link.pop("target"), link))
+    ends = [end for edge in edges for end in edge[:2]]
+    listed = document.get("nodes", list(dict.fromkeys(map(_label, ends))))
+    directed = document.get("directed")
+    if not isinstance(listed, list) or directed not in (None, True, False):
+        raise InputError('In node-link JSON, "nodes" is a list and "directed" is true or false.')
+    listed = [node if isinstance(node, dict) else {"id": node} for node in listed]
+    ids = [node.pop("id", node.get("name", number)) for number, node in enumerate(listed)]
+    known = set(map(_label, ids))
+    by_position = all(type(end) is int and 0 <= end < len(ids) for end in ends)
+    if ends and by_position and known.isdisjoint(map(_label, ends)):  # as in older files
+        edges = [(ids[tail], ids[head], data) for tail, head, data in edges]
+        notes.append("The ends of the edges were read as positions in the list of nodes.")
+    return _listing(list(zip(ids, listed, strict=True)), edges, directed, notes)
+
+
+def _listing(
+    nodes: list[tuple[Any, _Attributes]],
+    edges: list[_Edge],
+    directed: bool | None,
+    notes: list[str],
+) -> Listing:
+    names = {name for _, _, data in edges for name in data} - {"id", "key"}
+    # The classic GML files and D3 call the weight "value".
+    weight = next((name for name in ("weight", "Weight", "WEIGHT", "value") if name in names), None)
+    if weight == "value":
+        notes.append("The weights come from the attribute 'value'.")
+    if unused := sorted(names - {weight}):
+        notes.append(f"The edge attributes {quote(unused)} were not used.")
+    weights = None
+    if weight is not None:
+        weights = [_weight(edge, weight) for edge in edges]
+        if missing := sum(weight not in data for _, _, data in edges):
+            notes.append(f"Gave the weight 1 to {counted(missing, 'edge')} without one.")
+    return Listing(
+        tails=[_label(edge[0]) for edge in edges],
+        heads=[_label(edge[1]) for edge in edges],
+        weights=weights,
+        vertices=[_label(vertex) for vertex, _ in nodes],
+        directed=directed,
+        attributes={_label(vertex): data for vertex, data in nodes if data},
+    )
+
+
+def _label(vertex: Any) -> Hashable:
+    """An id as text, or as a tuple for the coordinates that JSON writes as a list."""
+    if isinstance(vertex, list | tuple) and all(type(part) in (int, float, str) for part in vertex):
+        return tuple(vertex)
+    if type(vertex) not in (int, float, str):
+        raise InputError(f"A vertex is called {quote(vertex)}; give a number or a string.")
+    return clean_text(str(vertex)).strip()
+
+
+def _weight(edge: _Edge, name: str) -> float:
+    tail, head, data = edge
+    value = parse_number(str(data.get(name, 1)).strip())
+    if value is None or value.imag or "," in str(data.get(name)):
+        raise InputError(
+            f"The edge from {quote(tail)} to {quote(head)} has the {name} {quote(data[name])}; "
+            "give a finite real number such as 0.5."
+        )
+    return whole_if_possible(value.real)
+
+
+@contextmanager
+def _through_networkx(format_name: str) -> Iterator[None]:
+    """On a malformed file, networkx's readers raise whatever their code runs into."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)
+            yield
+    except (
+        nx.NetworkXError,
+        ValueError,
+        TypeError,
+        LookupError,
+        AttributeError,
+        RecursionError,
+    ) as error:
+        raise InputError(
+            f"This is not valid {format_name}: {str(error)[:200]}. Correct it, or name its real "
+            f"format, as in {option('format', 'edgelist')}."
+        ) from None
+
+
+def _parse_xml(text: str) -> ElementTree.Element:
+    """Parse XML, dropping the prefixes of GraphML's own tags. Entities are refused unexpanded."""
+
+    def refuse_entity(name: str, *_: object) -> None:
+        raise InputError(
+            f"The XML uses the entity {quote(name)}, and entities are not expanded; "
+            "remove the DOCTYPE and write the text out."
+        )
+
+    text = re.sub(r"\A\s*<\?xml[^>]*>", lambda found: "\n" * found[0].count("\n"), text)
+    scanner = expat.ParserCreate()
+    scanner.EntityDeclHandler = scanner.SkippedEntityHandler = refuse_entity
+    try:
+        scanner.Parse(text, True)
+        root = ElementTree.fromstring(text)
+    except (expat.ExpatError, ElementTree.ParseError) as error:
+        raise InputError(f"This is not valid XML ({error}); correct it.") from None
+    for element in root.iter():
+        element.tag = re.sub(r"\{http://graphml\.graphdrawing\.org/[^}]*\}", "", element.tag)
+    return root
+
+
+def _find_gml_graphs(text: str) -> list[tuple[int, int]]:
+    """Return where each top-level `graph [ … ]` starts and ends."""
+    spans, depth, start = [], 0, None
+    for token in _GML_TOKEN.finditer(text):
+        if token[0][0] in "g[":
+            if depth == 0:
+                start = token.start() if token[0] != "[" else None
+            depth += 1
+        elif token[0] == "]":
+            depth -= 1
+            if depth < 0:
+                break
+            if depth == 0 and start is not None:
+                spans.append((start, token.end()))
+    if depth:
+        raise InputError("The brackets of the GML do not balance; check that the file is whole.")
+    return spans

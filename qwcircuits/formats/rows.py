@@ -1,0 +1,195 @@
+"""Splitting text into rows of cells, whatever separates them."""
+
+import csv
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from qwcircuits.errors import InputError
+from qwcircuits.formats.numerals import is_decimal, parse_number
+from qwcircuits.formats.text import counted, quote
+from qwcircuits.limits import MEMORY
+
+SPACES = " "
+
+_DELIMITERS = "\t;,|"
+_COMMENT_STARTS = ("#", "%", "//", '"# ')
+_TRAILING_COMMENT = re.compile(r'[ \t](?:#|//)(?:[ \t][^"]*)?$')
+_WORD = re.compile(r'"([^"]*)"(?!\S)|(\([^()]*\)(?!\S)|\S+)')
+_ENCLOSED = re.compile(r'"[^"]*"|\([^()]*\)')
+_COMMA_IN_NUMBER = re.compile(r"(?<=[0-9]),(?=[0-9])")
+_LINES_SAMPLED = 40
+_LONGEST_TITLE = 10
+_BYTES_PER_CELL = 100
+
+
+@dataclass
+class Table:
+    """Rows of trimmed cells, with the line that each starts on. `notes` tells what was skipped."""
+
+    rows: list[list[str]]
+    lines: list[int]
+    delimiter: str
+    notes: list[str]
+
+    @property
+    def decimal_comma(self) -> bool:
+        return self.delimiter == ";"
+
+    def show(self, index: int) -> str:
+        """Quote a row in a message."""
+        return quote(self.delimiter.join(self.rows[index]))
+
+    def skip_first(self, kind: str) -> list[str]:
+        """Remove the first row, and note that it was read as `kind`."""
+        self.notes.append(f"Line {self.lines[0]} ({self.show(0)}) was read as {kind}.")
+        del self.lines[0]
+        return self.rows.pop(0)
+
+    def skip_titles(self) -> None:
+        """Remove the prose above the table: rows with words that do not have its shape."""
+        widths = [len(row) for row in self.rows[: 4 * _LONGEST_TITLE]]
+        usual = Counter(reversed(widths)).most_common(1)[0][0]
+        starts_with_numbers = is_numeric(self.rows[-1][:1])
+        titles = 0
+        for index, row in enumerate(self.rows[:-1][:_LONGEST_TITLE]):
+            if is_numeric(row[:1]) and (self.delimiter != SPACES or is_numeric(row[:2])):
+                break
+            alone = usual > 1 and sum(map(bool, row)) == 1
+            above_gap = self.lines[index + 1] > self.lines[index] + 1
+            above_header = starts_with_numbers and not any(map(is_decimal, self.rows[index + 1]))
+            # A row that is one cell short may name the columns of a matrix with row labels.
+            heads_matrix = len(row) == usual - 1 == len(self.rows) - index - 1 > 1
+            misfit = len(row) != usual and not heads_matrix
+            if alone or above_header or (misfit and (starts_with_numbers or above_gap)):
+                titles = index + 1
+            elif not misfit:
+                break
+        for _ in range(titles):
+            self.skip_first("a title")
+
+    def require_width(self, width: int) -> None:
+        """Refuse a row that has not `width` cells."""
+        if set(map(len, self.rows)) <= {width}:
+            return
+        index = next(index for index, row in enumerate(self.rows) if len(row) != width)
+        hint = " Put labels with spaces in double quotes." if self.delimiter == SPACES else ""
+        raise InputError(
+            f"Line {self.lines[index]} ({self.show(index)}) has "
+            f"{counted(len(self.rows[index]), 'column')}, and {width} were expected. Correct it, "
+            f"or start it with # if it is a comment.{hint}"
+        )
+
+
+def is_numeric(cells: list[str]) -> bool:
+    return all(parse_number(cell) is not None for cell in cells)
+
+
+def split_table(text: str, notes: list[str], *, delimiter: str | None = None) -> Table:
+    """Split `text`, leaving out comments, empty rows and empty columns at either side."""
+    cells = sum(map(text.count, "\n\t;, "))
+    MEMORY.check(min(cells, len(text) // 2) * _BYTES_PER_CELL, "Reading the table")
+    stated = re.match(r'"?sep=(.)"?\n', text)  # Excel's hint
+    every_line = ("\n" + text[stated.end() :] if stated else text).split("\n")
+    numbers = [
+        number
+        for number, line in enumerate(map(str.lstrip, every_line), 1)
+        if line and not line.startswith(_COMMENT_STARTS)
+    ]
+    lines = [every_line[number - 1] for number in numbers]
+    if "#" in text or "//" in text:
+        lines = [_TRAILING_COMMENT.sub("", x) if "#" in x or "//" in x else x for x in lines]
+    delimiter = delimiter or (stated[1] if stated else _detect_delimiter(lines))
+    if delimiter == SPACES:
+        split = _split_words if '"' in text or "(" in text else str.split
+        table = Table(list(map(split, lines)), numbers, delimiter, notes)
+    else:
+        table = _split_delimited(lines, numbers, delimiter, notes)
+    if not table.rows:
+        raise InputError("There is no data, only blank lines and comments; check the input.")
+    if delimiter != SPACES:
+        _trim_empty_columns(table)
+    _note_commented_rows(text, table)
+    return table
+
+
+def _detect_delimiter(lines: list[str]) -> str:
+    if len(lines) > 2 * _LINES_SAMPLED:
+        lines = lines[:_LINES_SAMPLED] + lines[-_LINES_SAMPLED:]
+    sample = [re.sub(r"([,;])\t+", r"\1", _ENCLOSED.sub("x", line)) for line in lines]
+
+    def lines_with(delimiter: str) -> int:
+        count = sum(delimiter in line for line in sample)
+        in_last = bool(sample) and delimiter in sample[-1]
+        return count if count * (3 if in_last else 2) > len(sample) - in_last else 0
+
+    # In "1;2;0,5" and "1 2 0,5" the comma is part of a number.
+    plain = [_COMMA_IN_NUMBER.sub(".", line) for line in sample]
+    spaced = [
+        words
+        for line in plain
+        if re.search(r"\S +\S", line) and "," not in line and len(words := line.split()) > 1
+    ]
+    if any(map(is_numeric, spaced)):
+        return SPACES
+    in_columns = len(spaced) == len(plain) > 1 and {len(words) for words in spaced} == {3}
+    if lines_with(";") or lines_with("\t") or in_columns:
+        sample = plain
+    best = max(_DELIMITERS, key=lines_with)
+    return best if lines_with(best) else SPACES
+
+
+def _split_words(line: str) -> list[str]:
+    return [quoted.strip() or bare for quoted, bare in _WORD.findall(line)]
+
+
+def _split_delimited(
+    lines: list[str], numbers: list[int], delimiter: str, notes: list[str]
+) -> Table:
+    table = Table([], [], delimiter, notes)
+    reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
+    start = 0
+    try:
+        for cells in reader:
+            # A remark may run over several lines. In a label, that means a stray quote.
+            runs_on = reader.line_num > start + 1 and start and "\n" in "".join(cells[:2])
+            if runs_on or (cells and cells[-1].endswith("\n")):
+                raise csv.Error("a quote is left open")
+            row = list(map(str.strip, cells))
+            if any(row):
+                table.rows.append(row)
+                table.lines.append(numbers[start])
+            start = reader.line_num
+    except (csv.Error, ValueError) as error:
+        raise InputError(
+            f"Line {numbers[start]} cannot be split into cells ({error}); check its quotes."
+        ) from None
+    return table
+
+
+def _trim_empty_columns(table: Table) -> None:
+    rows = table.rows
+    if not any(row[0] for row in rows):
+        first = min(next(index for index, cell in enumerate(row) if cell) for row in rows)
+        rows = [row[first:] for row in rows]
+    if not all(row[-1] for row in rows):
+        width = max(max(index for index, cell in enumerate(row) if cell) for row in rows) + 1
+        rows = [row[:width] for row in rows]
+    table.rows = rows
+
+
+def _note_commented_rows(text: str, table: Table) -> None:
+    """A label such as #tag at the start of a line hides the row, and that must be seen."""
+    if "#" not in text:
+        return
+    separator = None if table.delimiter == SPACES else table.delimiter
+    hidden = [
+        line
+        for line in re.findall(r"(?m)^#\w.*", text)
+        if len(line.split(separator)) == len(table.rows[-1])
+    ]
+    if hidden:
+        table.notes.append(
+            f"Skipped {counted(len(hidden), 'comment')} shaped like a row, such as "
+            f"{quote(hidden[0])}; a label that starts with # needs double quotes."
+        )

@@ -1,0 +1,137 @@
+"""Lists of integers or of strings, from text, CSV or JSON."""
+
+import re
+from typing import Any
+
+from qwcircuits.errors import InputError
+from qwcircuits.formats.numerals import is_decimal
+from qwcircuits.formats.rows import SPACES, Table, split_table
+from qwcircuits.formats.text import (
+    FilePath,
+    clean_text,
+    counted,
+    naming,
+    parse_json,
+    quote,
+    read_text,
+)
+
+Values = list[int] | list[str]
+
+# Spreadsheets and pandas write 25 as 25.0. Three zeros could be thousands; 007 is a code.
+_INTEGER = re.compile(r"([-+−]?(?:0|[1-9][0-9]{0,999}))(?:[.,]00?|\.0{4,})?")
+_VALUE_COLUMN = re.compile(r"(?i)(value|item|element|number|name|word|string|label)s?|data|list")
+_INDEX_COLUMN = re.compile(r"(?i)|index|idx|i|id|row|position|unnamed: 0")
+_NARROWEST_WRAPPED_LIST = 4
+
+
+def read_values(
+    path: FilePath, *, header: bool | None = None, notes: list[str] | None = None
+) -> Values:
+    """Read a list from a file: one value on each line, rows of values, or a JSON array.
+
+    `header` says whether the first row names the column; by default it is detected. Sentences
+    on whatever was skipped are added to `notes`.
+    """
+    notes = [] if notes is None else notes
+    text = read_text(path, notes=notes)
+    with naming(path):
+        return _parse(text, header, notes)
+
+
+def parse_values(text: str) -> Values:
+    """Parse a list. The values are integers if all of them are, and strings otherwise.
+
+    >>> parse_values("25, -27, 25"), parse_values("ant bee 7")
+    ([25, -27, 25], ['ant', 'bee', '7'])
+    """
+    return _parse(clean_text(text), None, [])
+
+
+def _parse(text: str, header: bool | None, notes: list[str]) -> Values:
+    if text.lstrip().startswith(("[", "{")):
+        return _from_json(parse_json(text))
+    lines = [line for line in text.split("\n") if line.strip()]
+    if len(lines) == 1:  # a typed list has no comments, and its commas always separate
+        unquoted = re.sub(r'"[^"]*"', "", lines[0])
+        delimiter = next((mark for mark in ";,\t" if mark in unquoted), SPACES)
+        table = split_table(text, notes, delimiter=delimiter)
+    else:
+        table = split_table(text, notes)
+    if len(table.rows) > 1:
+        _keep_values(table, header)
+    cells = [cell for row in table.rows for cell in row]
+    lines_of_cells = [line for line, row in zip(table.lines, table.rows, strict=True) for _ in row]
+    if not cells:
+        raise InputError("The list is empty; give values such as 25,27,25.")
+    for index, cell in enumerate(cells):
+        fraction = is_decimal(cell) and not cell.lstrip("-+").isdigit()
+        if not cell or (fraction and not _INTEGER.fullmatch(cell) and all(map(is_decimal, cells))):
+            raise InputError(
+                f"Line {lines_of_cells[index]}: value {index + 1} is {quote(cell)}; give whole "
+                "numbers without separators, or words. Scale decimals to whole numbers."
+            )
+    integers = [match[1] for cell in cells if (match := _INTEGER.fullmatch(cell))]
+    if len(integers) == len(cells):
+        return [int(integer.replace("−", "-")) for integer in integers]
+    if integers:
+        word = next(cell for cell in cells if not _INTEGER.fullmatch(cell))
+        notes.append(f"All values are text, because {quote(word)} is not a plain integer.")
+    return cells
+
+
+def _keep_values(table: Table, header: bool | None) -> None:
+    """Strip the titles, the header and any index column from a table of several rows."""
+    numeric = all(map(is_decimal, filter(None, table.rows[-1])))
+    if table.delimiter == SPACES and not numeric:  # a phrase on each line
+        table.rows = [[" ".join(row)] for row in table.rows]
+    if header is not False and numeric:
+        table.skip_titles()
+    first = table.rows[0]
+    if header is None:
+        below = [cell for row in table.rows[1:] for cell in row if cell]
+        named = any(_VALUE_COLUMN.fullmatch(cell) and cell not in below for cell in first)
+        over_numbers = not any(map(is_decimal, first)) and all(map(is_decimal, below))
+        header = named or over_numbers or (len(first) == 2 and not first[0])
+    names = table.skip_first("a header") if header else []
+    if len(names) > 1:
+        table.require_width(len(names))
+        columns = [i for i, name in enumerate(names) if not _INDEX_COLUMN.fullmatch(name)]
+        if len(columns) > 1:
+            columns = [i for i in columns if _VALUE_COLUMN.fullmatch(names[i])]
+        if len(columns) != 1:
+            raise InputError(
+                f"The table has the columns {quote(names)}; keep one, or call one 'value'."
+            )
+        table.notes.append(f"Only the column {quote(names[columns[0]])} was used.")
+        table.rows = [[row[columns[0]]] for row in table.rows]
+        return
+    for row in table.rows:
+        while not row[-1]:
+            row.pop()
+    widths = set(map(len, table.rows))
+    if len(table.rows) > 1 and widths != {1}:
+        if max(widths) < _NARROWEST_WRAPPED_LIST:
+            index = next(index for index, row in enumerate(table.rows) if len(row) > 1)
+            raise InputError(
+                f"Line {table.lines[index]} ({table.show(index)}) has "
+                f"{len(table.rows[index])} columns, and it is unclear which holds the list. Give "
+                "one value on each line, all on one line, or a header that calls a column 'value'."
+            )
+        table.notes.append(f"Read {counted(len(table.rows), 'row')} as one list, row by row.")
+
+
+def _from_json(document: Any) -> Values:
+    if isinstance(document, dict) and len(document) == 1:
+        (document,) = document.values()
+    if not document or not isinstance(document, list):
+        raise InputError(f"The JSON is {quote(document)}; give a list such as [25, 27, 25].")
+    if all(isinstance(value, str) for value in document):
+        return [clean_text(value) if not value.isascii() else value for value in document]
+    for index, value in enumerate(document, 1):
+        exact = type(value) is float and value.is_integer() and abs(value) < 2**53
+        if type(value) is not int and not exact:
+            raise InputError(
+                f"Value {index} is {quote(value)}; give only whole numbers or only strings."
+            )
+    return [int(value) for value in document]
