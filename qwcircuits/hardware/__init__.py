@@ -1,0 +1,1 @@
+"""Devices, routing, noise and the IBM client. This package sees Qiskit circuits only."""

@@ -1,0 +1,266 @@
+"""The IBM client, made safe: nothing is sent twice, and no error carries a token."""
+
+import os
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import requests
+from qiskit import QuantumCircuit
+from qiskit.providers.exceptions import QiskitBackendNotFoundError
+from qiskit_ibm_runtime import Batch, IBMBackend, QiskitRuntimeService, RuntimeJobV2, Sampler
+from qiskit_ibm_runtime.accounts import AccountNotFoundError, InvalidAccountError
+from qiskit_ibm_runtime.exceptions import IBMInputValueError
+from requests.adapters import HTTPAdapter
+
+from qwcircuits.errors import InputError
+from qwcircuits.hardware.checks import Sampling
+from qwcircuits.hardware.errors import JobError
+
+LEAST_BUSY = "least-busy"
+_STATUSES = {"DONE": "done", "ERROR": "failed", "CANCELLED": "cancelled", "RUNNING": "running"}
+_CREDENTIAL = re.compile(r"(?i:\b(?:bearer|apikey)[ =]+)[\w.~+/=-]{8,}|\beyJ[\w-]+\.[\w-]+\.[\w-]*")
+_SAVE_ACCOUNT = (
+    "qiskit_ibm_runtime.QiskitRuntimeService.save_account(token=..., instance=...), "
+    "or set QISKIT_IBM_TOKEN and QISKIT_IBM_INSTANCE."
+)
+
+
+class NotSent(JobError):
+    """No job came of a submission: it never left, or IBM refused it."""
+
+
+class Unconfirmed(JobError):
+    """A submission left and got no clear answer, so a job may or may not exist."""
+
+
+@dataclass(frozen=True)
+class Instance:
+    """The instance that pays. `seconds_left` is None if it has no quota."""
+
+    crn: str
+    name: str
+    plan: str
+    pricing: str
+    seconds_left: float | None
+
+    @property
+    def is_free(self) -> bool:
+        return self.pricing in ("free", "trial")
+
+
+class Status(NamedTuple):
+    name: str
+    message: str = ""
+
+
+class Client:
+    def __init__(self, service: QiskitRuntimeService) -> None:
+        self.service = service
+        self._jobs: dict[str, RuntimeJobV2] = {}
+
+    @classmethod
+    def connect(cls, account: str | None = None, instance: str | None = None) -> "Client":
+        """Log in with the saved account of this name, or with the default one."""
+        try:
+            return cls(QiskitRuntimeService(name=account, instance=instance))
+        except AccountNotFoundError:
+            which = f"called {account!r} " if account else ""
+            failure: Exception = InputError(
+                f"No IBM Quantum account {which}is saved. Save one with {_SAVE_ACCOUNT}"
+            )
+        except InvalidAccountError as error:
+            cause = error.__cause__
+            if isinstance(cause, OSError) or getattr(cause, "status_code", 0) >= 500:
+                failure = JobError(f"Could not reach IBM to log in: {_scrubbed(cause)}")
+            else:
+                failure = InputError(
+                    "IBM did not accept the saved account: its token is wrong or has expired. "
+                    f"Save a valid one with {_SAVE_ACCOUNT}"
+                )
+        except IBMInputValueError as error:
+            failure = InputError(f"{_scrubbed(error)} Give an instance of this account.")
+        except Exception as error:
+            failure = JobError(f"Could not load the IBM account: {_scrubbed(error)}")
+        # Raised out here, the error holds no reference to one that may quote the token.
+        raise failure
+
+    @property
+    def has_chosen_instance(self) -> bool:
+        """Whether the user named an instance, here or in the saved account."""
+        return bool(self.service.active_account().get("instance"))
+
+    def backend(self, name: str, width: int, fractional: bool) -> IBMBackend:
+        """The device with this name, or the least busy one with `width` qubits."""
+        gates = None if fractional else False  # None gives fractional gates where there are any
+        with self._asking("load the device"):
+            try:
+                if name == LEAST_BUSY:
+                    backend = self.service.least_busy(width, use_fractional_gates=gates)
+                else:
+                    backend = self.service.backend(name, use_fractional_gates=gates)
+            except QiskitBackendNotFoundError:
+                offered = [f"{b.name} ({b.num_qubits} qubits)" for b in self.service.backends()]
+                wanted = f"online with {width} qubits" if name == LEAST_BUSY else f"called {name!r}"
+                raise InputError(
+                    f"This IBM account has no device {wanted}. "
+                    f"It has: {', '.join(offered) or 'none'}."
+                ) from None
+            backend.target  # noqa: B018 (fetches the calibration, so that a failure is reported here)
+            return backend
+
+    def instance(self, backend: IBMBackend) -> Instance:
+        crn = backend._instance
+        with self._asking("read the instance's quota"):
+            if self.service.active_instance() != crn:
+                self.service.backends(backend.name, instance=crn)
+            usage = self.service.usage()
+            entry = {each["crn"]: each for each in self.service.instances()}.get(crn, {})
+        left = 0 if usage.get("usage_limit_reached") else usage.get("usage_remaining_seconds")
+        plan, pricing = entry.get("plan", "unknown"), entry.get("pricing_type", "unknown")
+        return Instance(crn, entry.get("name", crn), plan, pricing, left)
+
+    @contextmanager
+    def batch(self, backend: IBMBackend) -> Iterator[Batch]:
+        with self._asking("open a batch"):
+            batch = Batch(backend)
+        try:
+            yield batch
+        finally:
+            # A batch that stays open closes by itself, and costs nothing meanwhile.
+            with suppress(Exception):
+                batch.close()
+
+    def send(
+        self,
+        circuits: Sequence[QuantumCircuit],
+        sampling: Sampling,
+        tags: Sequence[str],
+        backend: IBMBackend,
+        batch: Batch | None = None,
+    ) -> str:
+        """Submit once and return the job's id, or raise NotSent or Unconfirmed."""
+        adapter = _OneAttempt()
+        try:
+            sampler = Sampler(batch or backend, _sampler_options(circuits, sampling, tags))
+            with adapter.guarding(self.service._get_api_client(backend._instance)._session):
+                job = sampler.run(circuits, shots=sampling.shots)
+        except Exception as error:
+            failure = (Unconfirmed if adapter.may_have_arrived else NotSent)(self._scrubbed(error))
+        else:
+            self._jobs[job.job_id()] = job
+            return job.job_id()
+        raise failure
+
+    def find(self, tag: str, instance: str) -> list[str]:
+        """The ids of the jobs with this tag, oldest first."""
+        with self._asking("look the job up"):
+            jobs = self.service.jobs(job_tags=[tag], instance=instance, descending=False)
+        self._jobs.update((job.job_id(), job) for job in jobs)
+        return [job.job_id() for job in jobs]
+
+    def status(self, job_id: str) -> Status:
+        with self._asking(f"get the status of job {job_id}"):
+            job = self._job(job_id)
+            name = _STATUSES.get(job.status(), "queued")
+            return Status(name, self._scrubbed(job.error_message()) if name == "failed" else "")
+
+    def counts(self, job_id: str, registers: Sequence[Sequence[str]]) -> list[dict[str, int]]:
+        """For each circuit of a finished job, counts over its `registers` as Qiskit writes them."""
+        with self._asking(f"fetch the results of job {job_id}"):
+            results = self._job(job_id).result()
+            return [
+                _joint_counts([result.data[name].get_bitstrings() for name in reversed(names)])
+                for result, names in zip(results, registers, strict=True)
+            ]
+
+    def cancel(self, job_id: str) -> None:
+        with self._asking(f"cancel job {job_id}"):
+            self._job(job_id).cancel()
+
+    def _job(self, job_id: str) -> RuntimeJobV2:
+        if job_id not in self._jobs:
+            self._jobs[job_id] = self.service.job(job_id)
+        return self._jobs[job_id]
+
+    @contextmanager
+    def _asking(self, what: str) -> Iterator[None]:
+        try:
+            yield
+        except InputError:
+            raise
+        except Exception as error:  # the client's errors share no narrower base
+            raise JobError(f"Could not {what}: {self._scrubbed(error)}") from None
+
+    def _scrubbed(self, cause: object) -> str:
+        return _scrubbed(cause, self.service.active_account().get("token"))
+
+
+class _OneAttempt(HTTPAdapter):
+    """The client repeats a POST /jobs that gets a 5xx, and each repeat can become a paid job.
+
+    This adapter stands in for the client's during a submission. It never retries.
+    """
+
+    def __init__(self) -> None:
+        super().__init__(max_retries=0)
+        self.may_have_arrived = False
+
+    @contextmanager
+    def guarding(self, session: Any) -> Iterator[None]:
+        prefix = f"{session.base_url}/jobs"
+        session.mount(prefix, self)
+        try:
+            yield
+        finally:
+            del session.adapters[prefix]
+            self.close()
+
+    def send(self, request: Any, *args: Any, **kwargs: Any) -> requests.Response:
+        if request.method != "POST":
+            return super().send(request, *args, **kwargs)
+        if self.may_have_arrived:
+            raise requests.ConnectionError("The submission was about to be sent a second time.")
+        self.may_have_arrived = True
+        response = super().send(request, *args, **kwargs)
+        # A 4xx is a refusal, except for a time-out.
+        self.may_have_arrived = response.status_code // 100 != 4 or response.status_code == 408
+        return response
+
+
+def _sampler_options(
+    circuits: Sequence[QuantumCircuit], sampling: Sampling, tags: Sequence[str]
+) -> dict[str, Any]:
+    has_rzz = any("rzz" in circuit.count_ops() for circuit in circuits)
+    return {
+        "environment": {"job_tags": list(tags)},
+        "dynamical_decoupling": {
+            "enable": sampling.decoupling,
+            "sequence_type": "XpXm",
+            "skip_reset_qubits": True,
+        },
+        "twirling": {
+            "enable_gates": sampling.twirling,
+            "enable_measure": sampling.twirling,
+            "group": "local_pauli" if has_rzz else "pauli",
+        },
+    }
+
+
+def _joint_counts(registers: Sequence[Sequence[str]]) -> dict[str, int]:
+    return dict(sorted(Counter(map(" ".join, zip(*registers, strict=True))).items()))
+
+
+def _scrubbed(cause: object, token: str | None = None) -> str:
+    """The text of an error, without any API key or access token that a server may have echoed."""
+    text = str(getattr(cause, "message", None) or cause)
+    tokens = [token, os.environ.get("QISKIT_IBM_TOKEN")]
+    if token is None:
+        with suppress(Exception):
+            tokens += [each["token"] for each in QiskitRuntimeService.saved_accounts().values()]
+    for secret in filter(None, tokens):
+        text = text.replace(str(secret), "[token]")
+    return " ".join(_CREDENTIAL.sub("[token]", text).split())[:600].rstrip(".") + "."

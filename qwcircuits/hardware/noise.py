@@ -1,0 +1,110 @@
+"""Noisy shots of a routed circuit, simulated on its active qubits only."""
+
+import math
+from collections.abc import Hashable, Mapping
+from functools import cache
+
+from qiskit import QuantumCircuit, QuantumRegister
+from qiskit.circuit import Gate, IfElseOp
+from qiskit.circuit.library import UnitaryGate
+from qiskit.providers import QubitProperties
+from qiskit.quantum_info import Operator
+from qiskit.transpiler import InstructionProperties, Target
+from qiskit_aer import AerSimulator
+from qiskit_aer.noise import NoiseModel, ReadoutError, thermal_relaxation_error
+from qiskit_aer.noise.device import basic_device_gate_errors
+
+from qwcircuits import limits
+from qwcircuits.errors import LimitError
+from qwcircuits.hardware.active import active_qubits, flattened, located, moved, schedule
+from qwcircuits.hardware.device import Device, Qubits
+
+MOST_WORK = limits.Limit("QWCIRCUITS_MAX_NOISY_WORK", lambda: 10**11, "amplitude updates")
+_WAY_OUT = "Take a smaller problem or fewer shots, or go by the estimated fidelity."
+_AER_GATES = frozenset(["cx", "cz", "ecr", "r", "rx", "rxx", "ry", "rz", "rzz", "sx", "u", "x"])
+
+
+def noisy_counts(
+    circuit: QuantumCircuit, device: Device, shots: int, seed: int | None, *, idle: bool = True
+) -> dict[str, int]:
+    """Counts as Qiskit writes them, under gate errors, misreads and (with `idle`) idle decay."""
+    qubits = active_qubits(circuit)
+    method = _method(circuit, len(qubits), shots)
+    small = moved(circuit, {qubit: index for index, qubit in enumerate(qubits)}, len(qubits))
+    noisy = QuantumCircuit(QuantumRegister(len(qubits), "q"), *circuit.cregs)
+    waits = schedule(circuit, device).waits if idle else {}
+
+    @cache
+    def decay(qubit: int, nanoseconds: int) -> object:
+        return thermal_relaxation_error(
+            *device.lifetimes[qubit], nanoseconds * 1e-9
+        ).to_instruction()
+
+    for index, instruction in enumerate(_in_aer_gates(small).data):
+        for qubit, seconds in waits.get(index, {}).items():
+            if math.isfinite(device.lifetimes[qubit][1]):
+                noisy.append(decay(qubit, round(seconds * 1e9)), [qubits.index(qubit)], copy=False)
+        noisy._append(instruction)
+    simulator = AerSimulator(method=method, noise_model=_noise_model(circuit, qubits, device))
+    result = simulator.run(noisy, shots=shots, seed_simulator=seed).result()
+    if not result.success:
+        raise LimitError(f"Aer could not simulate the noise: {result.status}. {_WAY_OUT}")
+    return dict(sorted(result.get_counts().items()))
+
+
+def _method(circuit: QuantumCircuit, width: int, shots: int) -> str:
+    """One density matrix serves all shots, unless something is measured on the way."""
+    is_dynamic = circuit.has_control_flow_op() or "reset" in circuit.count_ops()
+    use_matrix = not is_dynamic and 1 << width < 8 * shots and width <= 13
+    amplitudes = 1 << (2 * width if use_matrix else width)
+    what = f"Simulating noise on {width} active qubits"
+    limits.MEMORY.check(16 * amplitudes, what, _WAY_OUT)
+    # Below some size, a gate's fixed cost is all that counts.
+    work = circuit.size() * max(amplitudes, 512) * (1 if use_matrix else shots)
+    MOST_WORK.check(work, what, _WAY_OUT)
+    return "density_matrix" if use_matrix else "statevector"
+
+
+def _in_aer_gates(circuit: QuantumCircuit) -> QuantumCircuit:
+    """Gates that Aer lacks become matrices, labelled with their name so that noise finds them."""
+    result = circuit.copy_empty_like()
+    matrices: dict[tuple[object, ...], UnitaryGate] = {}
+    for instruction, _ in located(circuit):
+        operation = instruction.operation
+        if isinstance(operation, IfElseOp):
+            operation = operation.replace_blocks(map(_in_aer_gates, operation.blocks))
+        elif isinstance(operation, Gate) and operation.name not in _AER_GATES:
+            key = (operation.name, *operation.params)
+            if key not in matrices:
+                matrices[key] = UnitaryGate(Operator(operation), label=operation.name)
+            operation = matrices[key]
+        result._append(instruction.replace(operation=operation))
+    return result
+
+
+def _noise_model(circuit: QuantumCircuit, qubits: Qubits, device: Device) -> NoiseModel:
+    """Aer's model of a device, for the gates in use, with `qubits` numbered from 0."""
+    used: dict[str, dict[Qubits, InstructionProperties]] = {}
+    for name, on in sorted({(instruction.name, on) for instruction, on in flattened(circuit)}):
+        figures = InstructionProperties(device.duration(name, on), device.error(name, on))
+        used.setdefault(name, {})[tuple(map(qubits.index, on))] = figures
+    lifetimes = [QubitProperties(*device.lifetimes[qubit]) for qubit in qubits]
+    target = Target(num_qubits=len(qubits), qubit_properties=lifetimes)
+    for name, properties in used.items():
+        target.add_instruction(device.target.operation_from_name(name), properties, name)
+    model = NoiseModel()
+    for name, on, error in basic_device_gate_errors(target=target):
+        model.add_quantum_error(error, name, on)
+    for index, qubit in enumerate(qubits):
+        up, down = device.misread(qubit)
+        model.add_readout_error(ReadoutError([[1 - up, up], [down, 1 - down]]), [index])
+    return model
+
+
+def hellinger_fidelity(first: Mapping[Hashable, float], second: Mapping[Hashable, float]) -> float:
+    """(Σ √(p·q))² of two probability distributions.
+
+    >>> round(hellinger_fidelity({"a": 1.0}, {"a": 0.5, "b": 0.5}), 12)
+    0.5
+    """
+    return min(1.0, math.fsum(math.sqrt(p * second.get(k, 0.0)) for k, p in first.items()) ** 2)

@@ -1,0 +1,1 @@
+"""Records of device jobs on disk, and keeping them in step with IBM."""
