@@ -6,7 +6,7 @@ from qwcircuits.errors import InputError
 from qwcircuits.formats.graph_formats import option
 from qwcircuits.formats.labels import is_plain_integer
 from qwcircuits.formats.listing import Listing
-from qwcircuits.formats.numerals import is_decimal, parse_weights
+from qwcircuits.formats.numerals import is_decimal, is_missing, parse_weights
 from qwcircuits.formats.rows import SPACES, Table, is_numeric
 from qwcircuits.formats.text import counted, quote
 
@@ -144,6 +144,13 @@ def _check_labels(column: list[str], table: Table) -> None:
         index = column.index("")
         raise InputError(
             f"Line {table.lines[index]} ({table.show(index)}) lacks a vertex; give both ends."
+        )
+    words = [label for label in set(column) if not is_plain_integer(label)]
+    if 0 < len(words) < len(set(column)) and all(map(is_missing, words)):
+        index = min(map(column.index, words))
+        raise InputError(
+            f"Line {table.lines[index]} has {quote(column[index])} among numbered vertices; "
+            "fill in the vertex or remove the line."
         )
     if all(label.endswith(":") for label in column):
         raise InputError(

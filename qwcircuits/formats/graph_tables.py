@@ -8,7 +8,7 @@ from qwcircuits.formats.edge_lists import list_edges, names_edge_columns
 from qwcircuits.formats.graph_formats import option
 from qwcircuits.formats.listing import Listing
 from qwcircuits.formats.matrices import Square, has_column_labels, labelled_square, plain_square
-from qwcircuits.formats.numerals import parse_number, parse_weights
+from qwcircuits.formats.numerals import is_decimal, parse_number, parse_weights
 from qwcircuits.formats.rows import Table, is_numeric, split_table
 from qwcircuits.formats.text import clean_text, counted, quote
 
@@ -68,7 +68,7 @@ def parse_json_table(
 
 def _read_table(table: Table, format: str | None, header: bool | None) -> Listing:
     if header is not False:
-        table.skip_titles()
+        table.skip_titles(names_edge_columns)
     if format == "edgelist":
         return list_edges(table, header)
     square = labelled_square(table) if header is not False else None
@@ -84,6 +84,12 @@ def _is_matrix(table: Table, header: bool | None) -> bool:
     if header is not False and names_edge_columns(table.rows[0]):
         return False
     width = len(table.rows[-1])
+    if header is not False and _is_broken_matrix(table):
+        raise InputError(
+            f"Line {table.lines[0]} ({table.show(0)}) looks like the labels of a matrix, but the "
+            "first column does not hold the same ones. Give each label one row and one column, "
+            f"or give {option('format', 'edgelist')}."
+        )
     headed = has_column_labels(table) if header is None else header
     body = table.rows[1:] if headed else table.rows
     if headed and header is None and is_numeric(table.rows[0]) and not _only_bits(body):
@@ -115,6 +121,17 @@ def _is_matrix(table: Table, header: bool | None) -> bool:
         f"{table_is}, so it may be a {width}×{width} matrix or a list of {width} edges. Give "
         f"{option('format', 'matrix')} or {option('format', 'edgelist')}."
     )
+
+
+def _is_broken_matrix(table: Table) -> bool:
+    """Whether the first row's labels come back, one to a row, among numbers."""
+    first, body = table.rows[0], table.rows[1 : len(table.rows[0]) + 1]
+    if not first[0] and len(first) > _WIDEST_EDGE_LIST:
+        return all(map(is_decimal, first[1:]))
+    if len(first) < 3 or any(map(is_decimal, first)):
+        return False
+    words = [[cell for cell in row if cell and not is_decimal(cell)] for row in body]
+    return len(set(first).intersection(row[0] for row in words if len(row) == 1)) > 1
 
 
 def _only_bits(rows: list[list[str]]) -> bool:

@@ -10,6 +10,7 @@ import networkx as nx
 from qwcircuits.errors import InputError
 from qwcircuits.formats.graph_formats import option
 from qwcircuits.formats.labels import is_plain_integer, natural_order
+from qwcircuits.formats.numerals import is_decimal
 from qwcircuits.formats.text import counted, quote
 from qwcircuits.limits import MEMORY, VERTICES
 
@@ -122,8 +123,15 @@ def _vertices(listing: Listing, notes: list[str]) -> tuple[list[Any], list[Any]]
     integers = len(texts) == len(written) and not words
     if listing.vertices is None:
         written.sort(key=int if integers else natural_order)
-    if 0 < len(words) < len(texts):
+    if words and (len(words) < len(texts) or all(map(is_decimal, words))):
         notes.append(f"All labels are text, because {quote(min(words))} is not a plain integer.")
+    by_case = {word.casefold(): word for word in sorted(words)}
+    if twins := sorted(set(words) - set(by_case.values())):
+        other = by_case[twins[0].casefold()]
+        notes.append(
+            f"Labels that differ in case, as {quote(twins[0])} and {quote(other)} do, are "
+            "different vertices."
+        )
     return written, list(map(int, written)) if integers else written
 
 

@@ -11,6 +11,7 @@ from qwcircuits.formats.text import (
     FilePath,
     clean_text,
     counted,
+    looks_like_json,
     naming,
     parse_json,
     quote,
@@ -36,7 +37,7 @@ def read_matrix(path: FilePath, *, notes: list[str] | None = None) -> list[list[
     notes = [] if notes is None else notes
     text = read_text(path, notes=notes)
     with naming(path):
-        if text.lstrip().startswith(("[", "{")):
+        if looks_like_json(text):
             return _matrix_from_json(parse_json(text))
         table = split_table(text, notes)
         table.skip_titles()
@@ -74,7 +75,7 @@ def labelled_square(table: Table) -> Square | None:
     labels = [row[0] for row in body]
     if sorted(labels) != sorted(columns) or any(len(row) != size + 1 for row in body):
         return None
-    if len(set(labels)) < size or not is_numeric([cell for cell in body[0][1:] if cell]):
+    if len(set(labels)) < size:
         return None
     table.skip_first("the labels of a matrix")
     place = {label: index for index, label in enumerate(columns, 1)}

@@ -17,12 +17,19 @@ _TERM = re.compile(
     rf"(?:/(?P<bottom>{_MAGNITUDE})(?P<after>\*?[ij])?)?(?=[-+]|\Z)"
 )
 _THOUSANDS = re.compile(r"[-+−]?[1-9][0-9]{0,2},[0-9]{3}")
+SPREADSHEET_ERROR = re.compile(r"#(?:N/A|(?:DIV/0|NULL|NUM|REF|VALUE)!|NAME\?)")
+_MISSING = re.compile(rf"(?i)nan|n/?a|null|none|[-+]?inf|{SPREADSHEET_ERROR.pattern}")
 _LARGEST_EXACT = 2**53
 
 
 def is_decimal(text: str) -> bool:
     """Whether `text` is a plain real number, with a decimal point or comma."""
     return _REAL.fullmatch(text) is not None
+
+
+def is_missing(text: str) -> bool:
+    """Whether `text` is what programs write in place of a number that they lack."""
+    return _MISSING.fullmatch(text) is not None
 
 
 def parse_number(text: str) -> complex | None:

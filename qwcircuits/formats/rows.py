@@ -3,17 +3,18 @@
 import csv
 import re
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from qwcircuits.errors import InputError
-from qwcircuits.formats.numerals import is_decimal, parse_number
+from qwcircuits.formats.numerals import SPREADSHEET_ERROR, is_decimal, is_missing, parse_number
 from qwcircuits.formats.text import counted, quote
 from qwcircuits.limits import MEMORY
 
 SPACES = " "
 
 _DELIMITERS = "\t;,|"
-_COMMENT_STARTS = ("#", "%", "//", '"# ')
+_COMMENT_STARTS = ("#", "%", "//", '"# ', "```")
 _TRAILING_COMMENT = re.compile(r'[ \t](?:#|//)(?:[ \t][^"]*)?$')
 _WORD = re.compile(r'"([^"]*)"(?!\S)|(\([^()]*\)(?!\S)|\S+)')
 _ENCLOSED = re.compile(r'"[^"]*"|\([^()]*\)')
@@ -46,7 +47,7 @@ class Table:
         del self.lines[0]
         return self.rows.pop(0)
 
-    def skip_titles(self) -> None:
+    def skip_titles(self, is_header: Callable[[list[str]], bool] = lambda row: False) -> None:
         """Remove the prose above the table: rows with words that do not have its shape."""
         widths = [len(row) for row in self.rows[: 4 * _LONGEST_TITLE]]
         usual = Counter(reversed(widths)).most_common(1)[0][0]
@@ -55,9 +56,18 @@ class Table:
         for index, row in enumerate(self.rows[:-1][:_LONGEST_TITLE]):
             if is_numeric(row[:1]) and (self.delimiter != SPACES or is_numeric(row[:2])):
                 break
-            alone = usual > 1 and sum(map(bool, row)) == 1
+            if is_header(row) and usual - 1 <= len(row) <= usual:
+                break
+            filled = list(filter(None, row))
+            alone = usual > 1 and len(filled) == 1 and not is_numeric(filled)
             above_gap = self.lines[index + 1] > self.lines[index] + 1
-            above_header = starts_with_numbers and not any(map(is_decimal, self.rows[index + 1]))
+            following, *rest = self.rows[index + 1 : index + _LONGEST_TITLE]
+            above_header = (
+                len(rest) > 1
+                and is_numeric([cell for below in rest for cell in below[:2]])
+                and not any(is_decimal(cell) or is_missing(cell) for cell in row + following)
+                and set(filled).isdisjoint(following)
+            )
             # A row that is one cell short may name the columns of a matrix with row labels.
             heads_matrix = len(row) == usual - 1 == len(self.rows) - index - 1 > 1
             misfit = len(row) != usual and not heads_matrix
@@ -94,7 +104,7 @@ def split_table(text: str, notes: list[str], *, delimiter: str | None = None) ->
     numbers = [
         number
         for number, line in enumerate(map(str.lstrip, every_line), 1)
-        if line and not line.startswith(_COMMENT_STARTS)
+        if line and (not line.startswith(_COMMENT_STARTS) or SPREADSHEET_ERROR.match(line))
     ]
     lines = [every_line[number - 1] for number in numbers]
     if "#" in text or "//" in text:
@@ -106,7 +116,7 @@ def split_table(text: str, notes: list[str], *, delimiter: str | None = None) ->
     else:
         table = _split_delimited(lines, numbers, delimiter, notes)
     if not table.rows:
-        raise InputError("There is no data, only blank lines and comments; check the input.")
+        raise InputError("There is no data (blank lines and comments aside); check the input.")
     if delimiter != SPACES:
         _trim_empty_columns(table)
     _note_commented_rows(text, table)

@@ -59,8 +59,8 @@ def read_text(path: FilePath, *, notes: list[str] | None = None) -> str:
         text = clean_text(_decode(data, [] if notes is None else notes))
         if control := _CONTROL_CHARACTER.search(text):
             raise InputError(
-                f"The file holds binary data ({position(text, control.start())}); "
-                "give a text file, best in UTF-8."
+                f"At {position(text, control.start())} the file holds binary data, or text in an "
+                "encoding that it does not mark. Save it as UTF-8 text."
             )
     return text
 
@@ -73,6 +73,11 @@ def clean_text(text: str) -> str:
         return text
     text = re.sub("[\ufeff\u200b\u200e\u200f\u2060]", "", text)
     return unicodedata.normalize("NFC", re.sub("[\xa0\u2007\u202f]", " ", text))
+
+
+def looks_like_json(text: str) -> bool:
+    """Whether a bracket opens the first line that is not a comment or a code fence."""
+    return re.match(r"(?:\s*+(?:#|//|```).*+)*+\s*[\[{]", text) is not None
 
 
 def parse_json(text: str) -> Any:

@@ -1,15 +1,18 @@
 """Lists of integers or of strings, from text, CSV or JSON."""
 
 import re
+import unicodedata
+from decimal import Decimal
 from typing import Any
 
 from qwcircuits.errors import InputError
-from qwcircuits.formats.numerals import is_decimal
+from qwcircuits.formats.numerals import is_decimal, is_missing
 from qwcircuits.formats.rows import SPACES, Table, split_table
 from qwcircuits.formats.text import (
     FilePath,
     clean_text,
     counted,
+    looks_like_json,
     naming,
     parse_json,
     quote,
@@ -18,11 +21,13 @@ from qwcircuits.formats.text import (
 
 Values = list[int] | list[str]
 
-# Spreadsheets and pandas write 25 as 25.0. Three zeros could be thousands; 007 is a code.
-_INTEGER = re.compile(r"([-+−]?(?:0|[1-9][0-9]{0,999}))(?:[.,]00?|\.0{4,})?")
+# pandas writes 25 as 25.0 and NumPy as 2.500e+01. Three zeros could be thousands; 007 is a code.
+_INTEGER = re.compile(r"([-+]?(?:0|[1-9][0-9]{0,999}))(?:[.,]00?|\.0{4,})?")
+_SCIENTIFIC = re.compile(r"[-+]?[0-9]\.[0-9]{1,99}[eE][-+][0-9]{1,2}")
 _VALUE_COLUMN = re.compile(r"(?i)(value|item|element|number|name|word|string|label)s?|data|list")
 _INDEX_COLUMN = re.compile(r"(?i)|index|idx|i|id|row|position|unnamed: 0")
 _NARROWEST_WRAPPED_LIST = 4
+_LONGEST_TITLE = 5
 
 
 def read_values(
@@ -49,51 +54,88 @@ def parse_values(text: str) -> Values:
 
 
 def _parse(text: str, header: bool | None, notes: list[str]) -> Values:
-    if text.lstrip().startswith(("[", "{")):
+    if looks_like_json(text):
         return _from_json(parse_json(text))
-    lines = [line for line in text.split("\n") if line.strip()]
-    if len(lines) == 1:  # a typed list has no comments, and its commas always separate
+    lines = [line for line in text.split("\n") if line.strip() and not line.startswith(("#", "`"))]
+    delimiter = None
+    if len(lines) == 1:  # on a single line, commas are never decimal
         unquoted = re.sub(r'"[^"]*"', "", lines[0])
         delimiter = next((mark for mark in ";,\t" if mark in unquoted), SPACES)
-        table = split_table(text, notes, delimiter=delimiter)
-    else:
-        table = split_table(text, notes)
-    if len(table.rows) > 1:
+    table = split_table(text, notes, delimiter=delimiter)
+    if len(table.rows) > 1 or header:
         _keep_values(table, header)
+    return _convert(table)
+
+
+def _convert(table: Table) -> Values:
     cells = [cell for row in table.rows for cell in row]
-    lines_of_cells = [line for line, row in zip(table.lines, table.rows, strict=True) for _ in row]
     if not cells:
         raise InputError("The list is empty; give values such as 25,27,25.")
-    for index, cell in enumerate(cells):
-        fraction = is_decimal(cell) and not cell.lstrip("-+").isdigit()
-        if not cell or (fraction and not _INTEGER.fullmatch(cell) and all(map(is_decimal, cells))):
+    integers = list(map(_integer, cells))
+    if None not in integers:
+        return [integer for integer in integers if integer is not None]
+    others = [index for index, integer in enumerate(integers) if integer is None]
+    # As text, 1.5 would differ from 1.50, and two missing numbers would be a collision.
+    numbers = any(map(is_decimal, cells)) and all(is_decimal(c) or is_missing(c) for c in cells)
+    for index in others:
+        if not cells[index] or (numbers and not cells[index].isdigit()):
+            lines = [line for line, row in zip(table.lines, table.rows, strict=True) for _ in row]
             raise InputError(
-                f"Line {lines_of_cells[index]}: value {index + 1} is {quote(cell)}; give whole "
-                "numbers without separators, or words. Scale decimals to whole numbers."
+                f"Line {lines[index]}: value {index + 1} is {quote(cells[index])}; give a whole "
+                "number, written out without separators, or make all the values words."
             )
-    integers = [match[1] for cell in cells if (match := _INTEGER.fullmatch(cell))]
-    if len(integers) == len(cells):
-        return [int(integer.replace("−", "-")) for integer in integers]
-    if integers:
-        word = next(cell for cell in cells if not _INTEGER.fullmatch(cell))
-        notes.append(f"All values are text, because {quote(word)} is not a plain integer.")
+    if len(others) < len(cells):
+        table.notes.append(
+            f"All values are text, because {quote(cells[others[0]])} is not a plain integer."
+        )
     return cells
+
+
+def _integer(cell: str) -> int | None:
+    cell = cell.replace("−", "-")
+    if match := _INTEGER.fullmatch(cell):
+        return int(match[1])
+    if _SCIENTIFIC.fullmatch(cell):
+        value = Decimal(cell)
+        # A spreadsheet's 1.23E+11 has lost its last digits.
+        if value == int(value) and len(value.as_tuple().digits) > value.adjusted():
+            return int(value)
+    return None
+
+
+def _skip_titles(table: Table, numeric: bool) -> None:
+    """Any line could be a value, so a title must be set apart or stand above a known header."""
+    for index, row in enumerate(table.rows[1 : _LONGEST_TITLE + 1], 1):
+        if any(map(is_decimal, table.rows[index - 1][:1])):
+            return
+        below_gap = table.lines[index] > table.lines[index - 1] + 1
+        is_header = any(map(_VALUE_COLUMN.fullmatch, row))
+        if (is_header and (below_gap or numeric or len(row) > 1)) or (below_gap and numeric):
+            for _ in range(index):
+                table.skip_first("a title")
+            return
 
 
 def _keep_values(table: Table, header: bool | None) -> None:
     """Strip the titles, the header and any index column from a table of several rows."""
     numeric = all(map(is_decimal, filter(None, table.rows[-1])))
-    if table.delimiter == SPACES and not numeric:  # a phrase on each line
-        table.rows = [[" ".join(row)] for row in table.rows]
-    if header is not False and numeric:
-        table.skip_titles()
+    if table.delimiter == SPACES:  # a line of words is one phrase
+        table.rows = [
+            row if is_decimal(row[0]) and numeric else [" ".join(row)] for row in table.rows
+        ]
+    if header is not False:
+        _skip_titles(table, numeric)
     first = table.rows[0]
     if header is None:
         below = [cell for row in table.rows[1:] for cell in row if cell]
         named = any(_VALUE_COLUMN.fullmatch(cell) and cell not in below for cell in first)
-        over_numbers = not any(map(is_decimal, first)) and all(map(is_decimal, below))
+        words = all(re.search(r"[^\W\d]", cell) for cell in first if cell)
+        numbers = any(is_decimal(cell) or is_missing(cell) for cell in first)
+        over_numbers = words and not numbers and len(below) > 1 and all(map(is_decimal, below))
         header = named or over_numbers or (len(first) == 2 and not first[0])
     names = table.skip_first("a header") if header else []
+    while names and not names[-1]:
+        names.pop()
     if len(names) > 1:
         table.require_width(len(names))
         columns = [i for i, name in enumerate(names) if not _INDEX_COLUMN.fullmatch(name)]
@@ -127,7 +169,7 @@ def _from_json(document: Any) -> Values:
     if not document or not isinstance(document, list):
         raise InputError(f"The JSON is {quote(document)}; give a list such as [25, 27, 25].")
     if all(isinstance(value, str) for value in document):
-        return [clean_text(value) if not value.isascii() else value for value in document]
+        return [unicodedata.normalize("NFC", value) for value in document]
     for index, value in enumerate(document, 1):
         exact = type(value) is float and value.is_integer() and abs(value) < 2**53
         if type(value) is not int and not exact:
