@@ -44,3 +44,12 @@ def isolated(tmp_path_factory, monkeypatch, request):
     # A library may have caught the guard's error and carried on.
     hosts, network_guard.refused[:] = list(network_guard.refused), []
     assert not hosts, f"The test tried to reach {hosts}."
+
+
+@pytest.fixture
+def ibm(tmp_path):
+    """A stand-in for IBM on loopback, with a dummy account saved for it."""
+    from tests.hardware.stand_in import serving
+
+    with serving(tmp_path) as server:
+        yield server

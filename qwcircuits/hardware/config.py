@@ -5,7 +5,7 @@ import math
 import os
 import tomllib
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -76,17 +76,19 @@ def find_config(target: str | os.PathLike[str]) -> Path:
 
 
 def read_config(path: Path) -> DeviceConfig:
-    text = read_text(path)
+    notes: list[str] = []
+    text = read_text(path, notes=notes)
     try:
-        return _parse(tomllib.loads(text), path.stem)
+        config = _parse(tomllib.loads(text), path.stem)
+        return replace(config, source=" ".join([config.source, *notes]).strip())
     except (ValueError, RecursionError) as error:
         cause = error if isinstance(error, InputError) else f"it is not valid TOML: {error}."
         raise InputError(f"Device file {path}: {cause}") from None
 
 
 def _parse(data: dict[str, Any], default_name: str) -> DeviceConfig:
-    version = data.get("version", VERSION)
-    if version != VERSION or isinstance(version, bool):
+    version = require_integer("version", data.get("version", VERSION), minimum=1)
+    if version != VERSION:
         raise InputError(f"version is {version!r}, and this release reads version {VERSION}.")
     _check_keys(data, ("version", "snapshot", *_TEXT_KEYS, *_MODEL_KEYS), "the file")
     texts = {"name": default_name} | {k: data[k] for k in (*_TEXT_KEYS, "snapshot") if k in data}

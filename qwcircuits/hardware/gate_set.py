@@ -131,7 +131,7 @@ def gate_set(device: Device, fractional: bool) -> GateSet:
             or (device.error(name, qubits) < DEAD and dead_qubits.isdisjoint(qubits))
         }
         bounds = None
-        if name == "zz" or (name == "rzz" and given.gate_has_angle_bounds(name)):
+        if operation.name == "rzz":
             import qiskit_ibm_runtime  # noqa: F401 (it teaches Qiskit to fold rzz into this range)
 
             bounds = [(0, math.pi / 2)]

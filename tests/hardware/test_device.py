@@ -58,7 +58,9 @@ def test_a_file_as_windows_saves_it(tmp_path, encoding):
     path = tmp_path / "Zürich.TOML"
     path.write_text(f'version = 1\nsource = "Café"{LINE}', encoding=encoding, newline="\r\n")
     device = as_device(str(path))
-    assert (device.name, device.source, device.error("cz", (0, 1))) == ("Zürich", "Café", 0.01)
+    assert (device.name, device.error("cz", (0, 1))) == ("Zürich", 0.01)
+    assert device.source.startswith("Café")
+    assert ("Windows-1252" in device.source) == (encoding == "cp1252")
 
 
 @pytest.mark.parametrize(
