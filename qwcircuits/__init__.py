@@ -1,1 +1,56 @@
-"""Quantum walks and search algorithms as verified Toffoli/CNOT/H/T circuits."""
+"""Quantum walks and search algorithms as verified Toffoli/CNOT/H/T circuits.
+
+The names in `__all__` are the public interface. Each loads on first use, to keep start-up short.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from qwcircuits.errors import InputError
+    from qwcircuits.formats.graph_files import read_graph
+    from qwcircuits.graphs import Complete, Cycle, Hypercube, Torus
+    from qwcircuits.models.algorithms.distinctness import ElementDistinctness
+    from qwcircuits.models.algorithms.grover import Grover
+    from qwcircuits.models.algorithms.oracle import Oracle
+    from qwcircuits.models.walks.coined import CoinedWalk
+    from qwcircuits.models.walks.problems import Evolution, SpatialSearch
+    from qwcircuits.program.compiler import compile
+    from qwcircuits.program.program import Program
+    from qwcircuits.program.result import Result, reference_result
+
+__version__ = "0.1.0"
+
+_MODULE_OF = {
+    "CoinedWalk": "models.walks.coined",
+    "Complete": "graphs",
+    "Cycle": "graphs",
+    "ElementDistinctness": "models.algorithms.distinctness",
+    "Evolution": "models.walks.problems",
+    "Grover": "models.algorithms.grover",
+    "Hypercube": "graphs",
+    "InputError": "errors",
+    "Oracle": "models.algorithms.oracle",
+    "Program": "program.program",
+    "Result": "program.result",
+    "SpatialSearch": "models.walks.problems",
+    "Torus": "graphs",
+    "compile": "program.compiler",
+    "read_graph": "formats.graph_files",
+    "reference_result": "program.result",
+}
+_SUBPACKAGES = ("analysis", "plots")
+
+__all__ = [*_MODULE_OF]
+
+
+def __getattr__(name: str) -> Any:
+    if name in _SUBPACKAGES:
+        return import_module(f"{__name__}.{name}")
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULE_OF[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted([*__all__, *_SUBPACKAGES, "__version__"])

@@ -1,33 +1,46 @@
 """How measured bits become outcomes. It is plain data, so job records and exports can carry it."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from numbers import Integral, Real
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from qwcircuits.errors import InputError
+
+_INT64_BITS = 61
 
 
 class Field(NamedTuple):
-    """The next `width` measured bits hold a value below `limit`, which stands for value + offset."""
+    """The next `width` bits hold a value from `least` up to `limit`, which is excluded.
+
+    It stands for value + `offset`.
+    """
 
     width: int
     limit: int
     offset: int = 0
+    least: int = 0
 
 
 @dataclass(frozen=True)
 class Readout:
     """The measured bits, least significant first, are cut into `fields`.
 
+    With `parities`, bit i is first replaced by the XOR of the measured bits in `parities[i]`.
+
     The outcome is the one field ("integer"), the tuple of them ("tuple"), that tuple if it
-    increases ("subset"), or the entry of `table` for all the bits together ("table").
+    increases ("subset"), the entry of `table` for all the bits together ("table"), or the point
+    ((u + v)/2, (u − v)/2) for the fields u and v, modulo the limit of v ("diagonal").
     """
 
-    kind: Literal["integer", "tuple", "subset", "table"]
+    kind: Literal["integer", "tuple", "subset", "table", "diagonal"]
     fields: tuple[Field, ...]
     table: Mapping[int, Hashable] = field(default_factory=dict, hash=False)
+    parities: tuple[int, ...] = ()
 
     @classmethod
     def integer(cls, width: int, limit: int) -> "Readout":
@@ -39,21 +52,39 @@ class Readout:
 
     @property
     def width(self) -> int:
+        """The number of measured bits."""
+        if self.parities:
+            return max(self.parities).bit_length()
         return sum(part.width for part in self.fields)
 
     def outcome(self, code: int) -> Hashable:
         """The outcome that the measured integer `code` stands for, or None."""
+        return self.outcomes([code])[0]
+
+    def outcomes(self, codes: Sequence[int] | NDArray[Any]) -> list[Hashable]:
+        """`outcome` for many codes at once."""
+        bits = np.array(codes, dtype=np.int64 if self.width <= _INT64_BITS else object)
+        if self.parities:
+            bits = _apply_parities(bits, self.parities)
         if self.kind == "table":
-            return self.table.get(code)
-        values = []
-        for width, limit, offset in self.fields:
-            code, value = divmod(code, 1 << width)
-            if value >= limit:
-                return None
-            values.append(value + offset)
-        if self.kind == "subset" and any(low >= high for low, high in pairwise(values)):
-            return None
-        return values[0] if self.kind == "integer" else tuple(values)
+            return [self.table.get(code) for code in bits.tolist()]
+        valid = np.ones(len(bits), dtype=bool)
+        columns = []
+        for width, limit, offset, least in self.fields:
+            values, bits = bits & (1 << width) - 1, bits >> width
+            valid &= (least <= values) & (values < limit)
+            columns.append(values + offset)
+        if self.kind == "subset":
+            for low, high in pairwise(columns):
+                valid &= low < high
+        if self.kind == "diagonal":
+            (u, v), side = columns, self.fields[1].limit
+            columns = [(u + v) // 2 % side, (u - v) // 2 % side]
+        rows = [column.tolist() for column in columns]
+        outcomes = rows[0] if self.kind == "integer" else list(zip(*rows, strict=True))
+        for index in np.flatnonzero(~valid):
+            outcomes[index] = None
+        return outcomes
 
     def decode(self, counts: Mapping[str, float]) -> dict[Hashable, float]:
         """Turn weights of bit strings, written as Qiskit writes them, into weights of outcomes.
@@ -61,11 +92,11 @@ class Readout:
         >>> Readout.integer(2, 3).decode({"10": 7, "11": 1})
         {2: 7, None: 1}
         """
-        outcomes: dict[Hashable, float] = {}
-        for bits, weight in counts.items():
-            outcome = self.outcome(self._code(bits))
-            outcomes[outcome] = outcomes.get(outcome, 0) + weight
-        return outcomes
+        decoded: dict[Hashable, float] = {}
+        outcomes = self.outcomes([self._code(bits) for bits in counts])
+        for outcome, weight in zip(outcomes, counts.values(), strict=True):
+            decoded[outcome] = decoded.get(outcome, 0) + weight
+        return decoded
 
     def _code(self, bits: object) -> int:
         # "meas" is a circuit's first classical register, so Qiskit prints it last.
@@ -82,6 +113,7 @@ class Readout:
             "kind": self.kind,
             "fields": [part._asdict() for part in self.fields],
             "table": [[code, label_to_json(label)] for code, label in self.table.items()],
+            "parities": list(self.parities),
         }
 
     @classmethod
@@ -90,7 +122,16 @@ class Readout:
             data["kind"],
             tuple(Field(**part) for part in data["fields"]),
             {code: label_from_json(label) for code, label in data["table"]},
+            tuple(data.get("parities", ())),
         )
+
+
+def _apply_parities(codes: NDArray[Any], parities: Sequence[int]) -> NDArray[Any]:
+    mapped = np.zeros_like(codes)
+    for bit in range(max(parities).bit_length()):
+        column = sum((mask >> bit & 1) << row for row, mask in enumerate(parities))
+        mapped ^= (codes >> bit & 1) * column
+    return mapped
 
 
 def label_to_json(label: object) -> Any:

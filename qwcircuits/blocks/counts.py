@@ -1,0 +1,61 @@
+"""Gate and query counts, rolled up the tree without writing any repeat out."""
+
+from collections import Counter
+from collections.abc import Callable, Hashable
+from typing import TypeVar
+
+from qwcircuits.blocks.gates import Gate
+from qwcircuits.blocks.tree import Block
+
+Key = TypeVar("Key", bound=Hashable)
+
+
+def count_by_part(block: Block, key: Callable[[Gate], Key]) -> Counter[tuple[str, Key]]:
+    """How many gates have each `key`, in each part. The innermost name of a part wins."""
+    known: dict[Block, Counter[tuple[str, Key]]] = {}
+
+    def roll_up(block: Block) -> Counter[tuple[str, Key]]:
+        if block not in known:
+            counts = Counter((op.part, key(op)) for op in block.ops if isinstance(op, Gate))
+            calls: Counter[tuple[Block, str]] = Counter()
+            for op in block.ops:
+                if not isinstance(op, Gate):
+                    calls[op.block, op.part] += op.times
+            for (callee, outer), times in calls.items():
+                for (part, kind), count in roll_up(callee).items():
+                    counts[part or outer, kind] += count * times
+            known[block] = counts
+        return known[block]
+
+    return +roll_up(block)
+
+
+def count_by(block: Block, key: Callable[[Gate], Key]) -> Counter[Key]:
+    totals: Counter[Key] = Counter()
+    for (_, kind), count in count_by_part(block, key).items():
+        totals[kind] += count
+    return totals
+
+
+def count_queries(block: Block) -> int:
+    known: dict[Block, int] = {}
+
+    def roll_up(block: Block) -> int:
+        if block not in known:
+            calls = (op for op in block.ops if not isinstance(op, Gate))
+            known[block] = block.queries or sum(roll_up(op.block) * op.times for op in calls)
+        return known[block]
+
+    return roll_up(block)
+
+
+def distinct_blocks(block: Block) -> list[Block]:
+    """The block and those that it calls, each once."""
+    found = {block: None}
+    waiting = [block]
+    while waiting:
+        for op in waiting.pop().ops:
+            if not isinstance(op, Gate) and op.block not in found:
+                found[op.block] = None
+                waiting.append(op.block)
+    return list(found)

@@ -1,0 +1,142 @@
+"""Depth, as Qiskit counts it, without writing repeats out.
+
+The front holds the depth reached on each wire. A repeated block acts on it as a max-plus linear
+map, so after a few rounds it advances periodically, and the remaining rounds follow exactly.
+"""
+
+from collections.abc import Container, Sequence
+from typing import NamedTuple
+
+from qwcircuits.blocks.gates import Gate, Wires
+from qwcircuits.blocks.tree import Block, Call
+
+_GATES_TO_VISIT = 1_000_000
+
+
+class Depth(NamedTuple):
+    layers: int
+    is_bound: bool
+
+
+def depth(block: Block, width: int, counted: Container[str] | None = None) -> Depth:
+    """The longest chain of gates, counting only the names in `counted` if that is given.
+
+    Where following every chain would take too long, calls count as solid blocks, and the figure is
+    an upper bound.
+    """
+    walker = _Walker(counted)
+    if walker.visits_needed(block) <= _GATES_TO_VISIT:
+        try:
+            return Depth(walker.exact(block, width), False)
+        except _TooLongError:
+            pass
+    return Depth(walker.bound(block), True)
+
+
+class _TooLongError(Exception):
+    pass
+
+
+class _Walker:
+    """Fronts have an entry per wire, and after those (from the end) one per classical bit."""
+
+    def __init__(self, counted: Container[str] | None) -> None:
+        self._counted = counted
+        self._visits_left = 4 * _GATES_TO_VISIT
+        self._needed: dict[Block, int] = {}
+        self._bounds: dict[Block, int] = {}
+        self._groups: dict[Block, list[list[int]]] = {}
+
+    def visits_needed(self, block: Block) -> int:
+        if block not in self._needed:
+            calls = (op for op in block.ops if isinstance(op, Call))
+            inside = sum(self.visits_needed(op.block) * min(op.times, 3) for op in calls)
+            self._needed[block] = len(block.ops) + inside
+        return self._needed[block]
+
+    def exact(self, block: Block, width: int) -> int:
+        front = [0] * (2 * width)
+        self._advance(block, front, None)
+        return max(front, default=0)
+
+    def bound(self, block: Block) -> int:
+        if block not in self._bounds:
+            front = [0] * (2 * max(block.qubits, default=0) + 2)
+            for op in block.ops:
+                if isinstance(op, Gate):
+                    self._place(op, front, None)
+                elif wires := op.qubits:
+                    level = max([front[q] for q in wires]) + self.bound(op.block) * op.times
+                    for wire in wires:
+                        front[wire] = front[~wire] = level
+            self._bounds[block] = max(front)
+        return self._bounds[block]
+
+    def _advance(self, block: Block, front: list[int], wires: Wires | None) -> None:
+        self._visits_left -= len(block.ops)
+        if self._visits_left < 0:
+            raise _TooLongError
+        for op in block.ops:
+            if isinstance(op, Gate):
+                self._place(op, front, wires)
+            else:
+                self._repeat(op if wires is None else op.on(wires), front)
+
+    def _place(self, gate: Gate, front: list[int], wires: Wires | None) -> None:
+        touched: Sequence[int] = gate.qubits if wires is None else [wires[q] for q in gate.qubits]
+        if gate.bit is not None:
+            touched = [*touched, ~(gate.bit if wires is None else wires[gate.bit])]
+        if touched:
+            level = max([front[q] for q in touched])
+            level += self._counted is None or gate.name in self._counted
+            for wire in touched:
+                front[wire] = level
+
+    def _repeat(self, call: Call, front: list[int]) -> None:
+        if call.times < 3:
+            for _ in range(call.times):
+                self._advance(call.block, front, call.wires)
+            return
+        groups = self._connected_groups(call.block)
+        if call.wires is not None:
+            groups = [[call.wires[q] if q >= 0 else ~call.wires[~q] for q in g] for g in groups]
+        seen: dict[tuple[int, ...], tuple[int, list[int]]] = {}
+        left = call.times
+        while left:
+            self._advance(call.block, front, call.wires)
+            left -= 1
+            levels = [front[group[0]] for group in groups]
+            shape = tuple(front[q] - front[group[0]] for group in groups for q in group)
+            if shape in seen:
+                left_then, levels_then = seen[shape]
+                periods, left = divmod(left, left_then - left)
+                for group, now, then in zip(groups, levels, levels_then, strict=True):
+                    for wire in group:
+                        front[wire] += periods * (now - then)
+                seen.clear()
+            else:
+                seen[shape] = left, levels
+
+    def _connected_groups(self, block: Block) -> list[list[int]]:
+        """The wires and bits that gates tie together, which advance at one rate."""
+        if block not in self._groups:
+            group_of: dict[int, list[int]] = {}
+            for op in block.ops:
+                for tied in self._ties(op):
+                    home = group_of.setdefault(tied[0], [tied[0]])
+                    for wire in tied[1:]:
+                        other = group_of.setdefault(wire, [wire])
+                        if other is not home:
+                            home += other
+                            group_of.update(dict.fromkeys(other, home))
+            self._groups[block] = list({id(group): group for group in group_of.values()}.values())
+        return self._groups[block]
+
+    def _ties(self, op: Gate | Call) -> Sequence[Sequence[int]]:
+        if isinstance(op, Gate):
+            tied = op.qubits if op.bit is None else (*op.qubits, ~op.bit)
+            return [tied] if tied else []
+        groups, wires = self._connected_groups(op.block), op.wires
+        if wires is None:
+            return groups
+        return [[wires[q] if q >= 0 else ~wires[~q] for q in group] for group in groups]

@@ -1,0 +1,175 @@
+"""Gates with any number of controls, from as many ancillas as the plan spares, down to none.
+
+With k controls an X costs 2k − 3 Toffolis if even one clean ancilla is spare, and 4k − 8 with one
+borrowed wire (Khattar and Gidney, "Rise of conditionally clean ancillae", 2024). With no other
+wire at all it needs rotations, and O(k²) gates (Barenco et al., 1995).
+"""
+
+import math
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from qwcircuits.blocks.scopes import Literals, Scopes, wire_of
+
+ANGLE_TOLERANCE = 1e-13
+_LONGEST_GRAY_CODE = 5
+
+
+def emit_on(b: Scopes, name: str, controls: Literals, *targets: int, angle: float = 0) -> None:
+    """One gate, with X gates around the controls that are negated."""
+    negated = [~literal for literal in controls if literal < 0]
+    for wire in negated:
+        b.emit("x", wire)
+    b.emit(name, *map(wire_of, controls), *targets, params=(angle,) if angle else ())
+    for wire in negated:
+        b.emit("x", wire)
+
+
+@contextmanager
+def narrowed(b: Scopes, literals: Literals, most: int, reserve: int = 0) -> Iterator[list[int]]:
+    """Literals with the same AND: `most` of them, or as few as the spare ancillas allow.
+
+    The ANDs form a ladder, or a tree for depth. In a ladder each AND takes its fresh literal first,
+    since the first control is the one whose CX can merge with the ancilla's next use.
+    """
+    left = deque(dict.fromkeys(literals))
+    count = max(min(len(left) - most, b.spare - reserve), 0)
+    if not count or len(set(map(wire_of, left))) < len(left):
+        yield list(left)
+        return
+
+    def combine() -> None:
+        for flag in flags:
+            earlier, later = left.popleft(), left.popleft()
+            emit_on(b, "and", (later, earlier), flag)
+            (left.append if b.favours("depth") else left.appendleft)(flag)
+
+    with b.ancillas(count) as flags, b.computed(combine):
+        yield list(left)
+
+
+def toggle(b: Scopes, controls: Literals, target: int) -> None:
+    def finish(few: Literals) -> None:
+        emit_on(b, ("x", "cx", "ccx")[len(few)], few, target)
+
+    if not _apply(b, controls, target, finish):
+        b.emit("h", target)
+        _phase_without_ancillas(b, math.pi, [*controls, target])
+        b.emit("h", target)
+
+
+def write_and(b: Scopes, controls: Literals, target: int) -> None:
+    if len(controls) < 2 or len(controls) - 2 > b.spare:
+        toggle(b, controls, target)
+        return
+    with narrowed(b, controls, 2) as (earlier, later):
+        emit_on(b, "and", (later, earlier), target)
+
+
+def negate(b: Scopes, literals: Literals) -> None:
+    if not literals:
+        b.emit("gphase", params=(math.pi,))
+        return
+    *controls, last = literals
+
+    def finish(few: Literals) -> None:
+        emit_on(b, ("z", "cz", "ccz")[len(few)], (*few, last))
+
+    if not _apply(b, controls, last, finish):
+        _phase_without_ancillas(b, math.pi, literals)
+
+
+def phase(b: Scopes, angle: float, literals: Literals) -> None:
+    # A controlled phase is 2 CX and 3 rotations; behind an AND it is 6 CX and 1 rotation.
+    is_exact = abs(math.remainder(angle, math.pi / 2)) < ANGLE_TOLERANCE
+    with narrowed(b, literals, 1 if b.favours("t") and not is_exact else 2) as few:
+        _phase_without_ancillas(b, angle, few)
+
+
+def rotate(b: Scopes, name: str, angle: float, controls: Literals, target: int) -> None:
+    """An `ry` or `rz`, whose sense an X on the target reverses."""
+    with narrowed(b, controls, 1 if b.favours("t") else 2) as few:
+        # Each half of the controls can borrow a wire from the other.
+        halves = [half for half in (few[: len(few) // 2], few[len(few) // 2 :]) if half]
+        turns = 1 << len(halves)
+        for turn in range(turns):
+            b.emit(name, target, params=((-1) ** turn * angle / turns,))
+            if halves:
+                toggle(b, halves[turn % len(halves)], target)
+
+
+def _apply(b: Scopes, controls: Literals, last: int, finish: Callable[[Literals], None]) -> bool:
+    """Call `finish` on at most two literals for the controls. It must be its own inverse.
+
+    Returns False, with nothing emitted, if there is no wire to work with.
+    """
+    most = 1 if b.plan.measured and len(controls) - 1 <= b.spare else 2
+    if len(controls) - most <= b.spare:
+        with narrowed(b, controls, most) as few:
+            finish(few)
+    elif b.spare:
+        with (
+            narrowed(b, controls, 2, reserve=1) as rest,
+            b.ancillas(1) as (flag,),
+            b.computed(emit_on, b, "and", rest[:2], flag),
+            _conditionally_clean_ladder(b, rest) as others,
+        ):
+            finish((flag, others))
+    else:
+        borrowed = next(b.idle_wires((*controls, last)), None)
+        if borrowed is None:
+            return False
+        for _ in range(2):  # the two passes differ exactly where the first two controls hold
+            emit_on(b, "rccx", controls[:2], borrowed)
+            with _conditionally_clean_ladder(b, controls) as others:
+                finish((borrowed, others))
+    return True
+
+
+@contextmanager
+def _conditionally_clean_ladder(b: Scopes, controls: Literals) -> Iterator[int]:
+    """A literal for the AND of `controls[2:]`, which is right wherever the first two hold.
+
+    Where a pair of controls holds, its wires are known, so they can store the ANDs of later pairs.
+    """
+    pairs = [controls[i : i + 2] for i in range(0, len(controls), 2)]
+    products: list[int] = []
+
+    def store(first: int, second: int, known: int) -> int:
+        emit_on(b, "rccx", (first, second), wire_of(known))
+        return ~known
+
+    def climb_and_descend() -> None:
+        for earlier, pair in zip(pairs, pairs[1:], strict=False):
+            products.append(store(pair[0], pair[1], earlier[1]) if len(pair) == 2 else pair[0])
+        while len(products) > 1:
+            products.append(store(products.pop(), products.pop(), pairs[len(products)][0]))
+
+    with b.computed(climb_and_descend):
+        yield products[0]
+
+
+def _phase_without_ancillas(b: Scopes, angle: float, literals: Literals) -> None:
+    literals = list(literals)
+    while len(literals) > _LONGEST_GRAY_CODE:
+        # A phase on the last literal is a rotation of its wire, and half the phase on the others.
+        last = literals.pop()
+        rotate(b, "rz", angle if last >= 0 else -angle, literals, wire_of(last))
+        angle /= 2
+    if len(literals) < 3:
+        emit_on(b, ("gphase", "p", "cp")[len(literals)], literals, angle=angle)
+        return
+    with b.computed(lambda: [b.emit("x", ~literal) for literal in literals if literal < 0]):
+        _phase_by_parities(b, angle, [wire_of(literal) for literal in literals])
+
+
+def _phase_by_parities(b: Scopes, angle: float, wires: list[int]) -> None:
+    """A product of n bits is the alternating sum of their parities, over 2^(n−1)."""
+    share = angle / (1 << (len(wires) - 1))
+    for count, target in enumerate(wires):
+        for turn in range(1 << count):  # a Gray code visits the subsets of the earlier wires
+            b.emit("p", target, params=((-1) ** turn * share,))
+            if count:
+                changed = ((turn + 1) & -(turn + 1)).bit_length() - 1
+                b.emit("cx", wires[min(changed, count - 1)], target)

@@ -1,0 +1,21 @@
+"""The settings under which one candidate circuit is built."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The compiler builds a problem under several plans, and keeps the cheapest circuit.
+
+    `favour` ("t", "cx" or "depth") settles small local trade-offs, and `choices` names the option
+    to take at each `Builder.choose`. Optional ancillas are taken only while fewer than `allowance`
+    are held. With `measured`, erasing an AND is nearly free. `epsilon` is the error that the
+    construction itself may spend.
+    """
+
+    favour: str = "t"
+    allowance: int | None = None
+    measured: bool = False
+    epsilon: float = 0.0
+    choices: Mapping[str, str] = field(default_factory=dict, hash=False)

@@ -1,0 +1,98 @@
+"""Cancelling inverse pairs and merging rotations, through the gates that commute with them."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from qwcircuits.blocks import GATES, Gate
+from qwcircuits.blocks.multicontrol import ANGLE_TOLERANCE
+from qwcircuits.lowering.angles import add_phases
+
+_LOOK_BACK = 24
+_AXES = {name: kind.axes for name, kind in GATES.items()}
+_INVERSE = {name: kind.inverse for name, kind in GATES.items()}
+# How many of a gate's first qubits can be exchanged without changing it.
+_SYMMETRIC = {"cz": 2, "cp": 2, "ccz": 3, "ccx": 2, "and": 2, "unand": 2}
+
+
+def cancel(gates: Iterable[Gate]) -> list[Gate]:
+    circuit = _Circuit()
+    for gate in gates:
+        circuit.add(gate)
+    return [gate for gate in circuit.gates if gate is not None]
+
+
+class _Circuit:
+    """The gates kept so far, and on each wire the index and axis of those that touch it."""
+
+    def __init__(self) -> None:
+        self.gates: list[Gate | None] = []
+        self._on_wire: defaultdict[int, list[tuple[int, str]]] = defaultdict(list)
+
+    def add(self, gate: Gate) -> None:
+        if gate.qubits and gate.bit is None and gate.name != "u" and self._absorb(gate):
+            return
+        index = len(self.gates)
+        self.gates.append(gate)
+        for wire, axis in zip(gate.qubits, _AXES[gate.name], strict=True):
+            self._on_wire[wire].append((index, axis))
+
+    def _absorb(self, gate: Gate) -> bool:
+        index = self._find_partner(gate)
+        if index is None:
+            return False
+        flips = 0
+        for wire, axis in zip(gate.qubits[:-1], _AXES[gate.name], strict=False):
+            for later, other_axis in reversed(self._on_wire[wire][-_LOOK_BACK:]):
+                if later == index:
+                    break
+                if other_axis != axis:
+                    # CX · X on the control · CX leaves an X on the target.
+                    if gate.name != "cx" or not _is_plain_x(self.gates[later]):
+                        return False
+                    flips += 1
+            else:
+                return False
+        self._merge(index, gate)
+        if flips % 2:
+            self.add(Gate("x", gate.qubits[1:], part=gate.part))
+        return True
+
+    def _find_partner(self, gate: Gate) -> int | None:
+        """The latest gate that could undo this one, as seen along its last wire."""
+        axis, inverse = _AXES[gate.name][-1], _INVERSE[gate.name]
+        for index, other_axis in reversed(self._on_wire[gate.qubits[-1]][-_LOOK_BACK:]):
+            other = self.gates[index]
+            assert other is not None
+            if other.name == inverse and other.bit is None and _same_qubits(gate, other):
+                return index
+            if other_axis != axis or axis == "-":
+                break
+        return None
+
+    def _merge(self, index: int, gate: Gate) -> None:
+        partner = self.gates[index]
+        assert partner is not None
+        if gate.params:
+            first, second = partner.params[0], gate.params[0]
+            angle = first + second if gate.name in ("ry", "rz") else add_phases(first, second)
+            if abs(angle) >= ANGLE_TOLERANCE:
+                self.gates[index] = partner._replace(params=(angle,))
+                return
+        self.gates[index] = None
+        for wire in gate.qubits:
+            entries = self._on_wire[wire]
+            place = len(entries) - 1
+            while entries[place][0] != index:
+                place -= 1
+            del entries[place]
+
+
+def _is_plain_x(gate: Gate | None) -> bool:
+    return gate is not None and gate.name == "x" and gate.bit is None
+
+
+def _same_qubits(gate: Gate, other: Gate) -> bool:
+    if gate.qubits == other.qubits:
+        return True
+    free = _SYMMETRIC.get(gate.name, 0)
+    return gate.qubits[free:] == other.qubits[free:] and set(gate.qubits) == set(other.qubits)

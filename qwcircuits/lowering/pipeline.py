@@ -1,0 +1,161 @@
+"""From a block to the gates of a basis, block by block and seam by seam.
+
+Small calls are written out, so that gates cancel across their seams. Repeats, sealed blocks and
+large calls stay in the tree, so that the result can still be counted without writing it out.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from itertools import groupby
+
+from qwcircuits.blocks import Block, Call, Gate, Op
+from qwcircuits.lowering.angles import eighths
+from qwcircuits.lowering.cancellation import cancel
+from qwcircuits.lowering.expansions import expand
+from qwcircuits.lowering.fusion import fuse
+from qwcircuits.lowering.known_start import from_zero
+from qwcircuits.lowering.phase_folding import fold_phases
+from qwcircuits.lowering.rotations import spell_phases
+
+BASES = ("toffoli", "clifford+t", "cx")
+
+_MOST_OPS_WRITTEN_OUT = 20_000
+_LONGEST_REPEAT_ROTATED = 20_000
+_OPTIMISING_ROUNDS = 3
+
+
+class Lowering:
+    """Lowers blocks to one basis in two stages: `optimised`, and then `spelled`."""
+
+    def __init__(self, basis: str, *, measured: bool = False) -> None:
+        self._basis = basis
+        self._measured = measured
+        self._flat_sizes: dict[Block, int] = {}
+        self._optimised: dict[Block, Block] = {}
+        self._spelled: dict[tuple[Block, float | None], Block] = {}
+
+    def optimised(self, block: Block, *, zero_wires: int = 0) -> Block:
+        """An exact equivalent whose phases are all `p` gates. The first `zero_wires` start at 0."""
+        if zero_wires:
+            return self._optimise(block, from_zero(self._flatten(block), zero_wires, self._flatten))
+        if block not in self._optimised:
+            self._optimised[block] = self._optimise(block, self._flatten(block))
+        return self._optimised[block]
+
+    def spelled(self, block: Block, precision: float | None = None) -> Block:
+        """An optimised block in the basis's own gates, with each rotation to `precision`."""
+        if (block, precision) not in self._spelled:
+            ops = _per_segment(
+                block.ops,
+                fuse if self._basis == "cx" else lambda gates: spell_phases(gates, precision),
+                lambda call: [call._replace(block=self.spelled(call.block, precision))],
+            )
+            self._spelled[block, precision] = Block(tuple(ops), block.name, sealed=block.sealed)
+        return self._spelled[block, precision]
+
+    def _optimise(self, block: Block, ops: Sequence[Op]) -> Block:
+        expanded = _per_segment(ops, self._expand, self._optimise_call)
+        return Block(tuple(_per_segment(expanded, _simplify)), block.name, sealed=block.sealed)
+
+    def _expand(self, gates: list[Gate]) -> list[Gate]:
+        return expand(
+            cancel(gates), keep_toffolis=self._basis == "toffoli", measured=self._measured
+        )
+
+    def _flatten(self, block: Block) -> list[Op]:
+        """Write out the calls that are made once. Shared ones stay if they would add too much."""
+        write_shared = self._flat_size(block) <= _MOST_OPS_WRITTEN_OUT
+        flat: list[Op] = []
+
+        def write(ops: Iterable[Op], part: str) -> None:
+            for op in ops:
+                if part and not op.part:
+                    op = op._replace(part=part)
+                if isinstance(op, Gate) or op.times > 1 or op.block.sealed:
+                    flat.append(op)
+                elif op.wires is None:
+                    write(op.block.ops, op.part)
+                elif write_shared:
+                    write([inner.on(op.wires) for inner in op.block.ops], op.part)
+                else:
+                    flat.append(op)
+
+        write(block.ops, "")
+        return flat
+
+    def _flat_size(self, block: Block) -> int:
+        if block not in self._flat_sizes:
+            self._flat_sizes[block] = sum(
+                1
+                if isinstance(op, Gate) or op.times > 1 or op.block.sealed
+                else self._flat_size(op.block)
+                for op in block.ops
+            )
+        return self._flat_sizes[block]
+
+    def _optimise_call(self, call: Call) -> Sequence[Op]:
+        """Rewrite (A·B)^t as A·(B·A)^(t−1)·B where gates then cancel between B and A."""
+        body = self.optimised(call.block)
+        plain = call._replace(block=body)
+        if call.times < 2 or call.wires is not None or len(body.ops) > _LONGEST_REPEAT_ROTATED:
+            return [plain]
+        head, tail = _halves(body.ops)
+        loop = _per_segment([*tail, *head], _simplify)
+        if self._costly_gates(loop) >= self._costly_gates(body.ops):
+            return [plain]
+        ops = [*head, Call(Block(tuple(loop), body.name), call.times - 1), *tail]
+        return [op._replace(part=op.part or call.part) for op in ops]
+
+    def _costly_gates(self, ops: Sequence[Op]) -> int:
+        if self._basis == "cx":
+            ops = _per_segment(ops, fuse)
+        return sum(
+            len(op.qubits) > 1
+            or (op.name in ("p", "ry") and eighths(2 * op.params[0]) not in (0, 4))
+            for op in ops
+            if isinstance(op, Gate)
+        )
+
+
+def _simplify(gates: list[Gate]) -> list[Gate]:
+    gates = cancel(gates)
+    for _ in range(_OPTIMISING_ROUNDS):
+        folded = fold_phases(gates)
+        if len(folded) == len(gates):
+            break
+        gates = cancel(folded)
+        if len(folded) == len(gates):
+            break
+    return gates
+
+
+def _halves(ops: Sequence[Op]) -> tuple[list[Op], list[Op]]:
+    """Cut in the middle, but so that each wire's first and last one-qubit gates fall apart."""
+    sides = [index >= len(ops) // 2 for index in range(len(ops))]
+    for side, indices in ((True, range(len(ops))[::-1]), (False, range(len(ops)))):
+        blocked: set[int] = set()
+        for index in indices:
+            op = ops[index]
+            if isinstance(op, Call) or len(op.qubits) > 1 or op.bit is not None:
+                blocked.update(op.qubits)
+            elif blocked.isdisjoint(op.qubits):
+                sides[index] = side
+    return (
+        [op for op, late in zip(ops, sides, strict=True) if not late],
+        [op for op, late in zip(ops, sides, strict=True) if late],
+    )
+
+
+def _per_segment(
+    ops: Iterable[Op],
+    on_gates: Callable[[list[Gate]], Iterable[Op]],
+    on_call: Callable[[Call], Iterable[Op]] = lambda call: [call],
+) -> list[Op]:
+    """Rewrite each call, and each run of gates between calls."""
+    rewritten: list[Op] = []
+    for _, group in groupby(ops, type):
+        segment = list(group)
+        if gates := [op for op in segment if isinstance(op, Gate)]:
+            rewritten += on_gates(gates)
+        else:
+            rewritten += [new for op in segment if isinstance(op, Call) for new in on_call(op)]
+    return rewritten

@@ -1,0 +1,1 @@
+"""`compile`, `Program`, `Result` and verification: where circuits meet the reference."""

@@ -1,0 +1,57 @@
+"""From a problem to a program."""
+
+from dataclasses import replace
+
+from qwcircuits import reference
+from qwcircuits.models.base import Problem
+from qwcircuits.program.construction import constructions
+from qwcircuits.program.emitted import Emitted
+from qwcircuits.program.options import CompileOptions
+from qwcircuits.program.program import Program
+from qwcircuits.program.ranking import cheapest, distinct
+from qwcircuits.program.result import require_problem
+
+
+def compile(
+    problem: Problem,
+    *,
+    basis: str = "toffoli",
+    optimize: str | None = None,
+    max_ancillas: int | None = None,
+    epsilon: float = 1e-6,
+    measured_uncompute: bool = False,
+    target: object = None,
+) -> Program:
+    """Compile a problem to a circuit. A bare walk gives one step, as an operator.
+
+    `basis` is "toffoli", "clifford+t" or "cx". `optimize` ("t", "cx", "depth" or "qubits") picks
+    among constructions by their counted cost, within `max_ancillas`. `epsilon` bounds the error of
+    the whole circuit where it cannot be exact. `measured_uncompute` erases ANDs by measurement.
+    `target` compiles for a device instead.
+    """
+    options = CompileOptions(basis, optimize, max_ancillas, epsilon, measured_uncompute)
+    if target is not None:
+        from qwcircuits.program import device
+
+        return device.compile_for_device(require_problem(problem), options, target)
+    return compile_with(problem, options)
+
+
+def compile_with(problem: Problem, options: CompileOptions) -> Program:
+    problem, notes = _settled(problem)
+    return Program(problem, cheapest(constructions(problem, options), options), notes)
+
+
+def candidates(problem: Problem, options: CompileOptions) -> list[Program]:
+    """One program in the basis "cx" for each construction that might suit a device."""
+    problem, notes = _settled(problem)
+    options = replace(options, basis="cx", optimize=options.optimize or "cx")
+    return [
+        Program(problem, Emitted(each, options), notes)
+        for each in distinct(constructions(problem, options))
+    ]
+
+
+def _settled(problem: Problem) -> tuple[Problem, tuple[str, ...]]:
+    problem, choices = reference.settle(require_problem(problem))
+    return problem, (*problem.notes, *choices)

@@ -1,0 +1,115 @@
+"""Running a program's gates on an engine, and reading the outcomes."""
+
+from collections import Counter
+from collections.abc import Hashable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from qwcircuits import emulation, limits, reference
+from qwcircuits.blocks import Block, Call, Op
+from qwcircuits.emulation.state import SparseState, words_for
+from qwcircuits.errors import InputError, require_choice, require_integer
+from qwcircuits.models.walks.problems import Evolution
+from qwcircuits.program.result import Result, tally
+
+if TYPE_CHECKING:
+    from qwcircuits.program.program import Program
+
+ENGINES = ("auto", "aer", "sparse")
+
+_COPIES_OF_THE_STATE = 5
+
+
+def choose_engine(program: "Program", engine: str) -> str:
+    if require_choice("engine", engine, ENGINES) != "auto":
+        return engine
+    return "aer" if emulation.aer_is_quick(program.lowered, program.width) else "sparse"
+
+
+def final_state(program: "Program", engine: str, *, progress: bool = False) -> SparseState:
+    if not program.measured:
+        raise InputError(
+            "A bare walk is one step with no start, so there is nothing to simulate. "
+            "Compile Evolution(walk, steps=…, start=…)."
+        )
+    if engine == "aer":
+        return emulation.run_aer(program.lowered, program.width)
+    check_memory(program)
+    return emulation.run_sparse(program.lowered, program.width, progress=progress)
+
+
+def check_memory(program: "Program") -> None:
+    """Refuse a run that fills its space from the start. The engine watches those that spread."""
+    problem = program.problem
+    if isinstance(problem, Evolution) and problem.start is not None:
+        return
+    states = reference.dimension(problem)
+    limits.MEMORY.check(
+        states * (16 + 8 * words_for(program.width)) * _COPIES_OF_THE_STATE,
+        f"Simulating {limits.format_count(states)} basis states",
+        "cost() and --cost-only work at any size.",
+    )
+
+
+def read(program: "Program", state: SparseState, engine: str) -> Result:
+    codes, weights = state.marginal(program.measured)
+    return Result(
+        program.problem,
+        lambda: tally(program.readout.outcomes(codes), weights),
+        engine=engine,
+        dropped=state.dropped,
+    )
+
+
+def sample(result: Result, shots: int, seed: int | None) -> Result:
+    outcomes = list(result.probabilities)
+    weights = np.array(list(result.probabilities.values()))
+    drawn = np.random.default_rng(seed).multinomial(shots, weights / weights.sum())
+    counts: Counter[Hashable] = Counter({outcomes[i]: int(drawn[i]) for i in np.flatnonzero(drawn)})
+    return Result(
+        result.problem,
+        {outcome: count / shots for outcome, count in counts.items()},
+        engine=result.engine,
+        counts=counts,
+        dropped=result.dropped,
+    )
+
+
+def check_sampling(shots: int | None, seed: int | None) -> None:
+    if shots is not None and require_integer("shots", shots, minimum=1) >= 1 << 63:
+        raise InputError(f"shots is {shots}; give fewer, or none for exact probabilities.")
+    if seed is not None:
+        require_integer("seed", seed)
+
+
+def each_step(program: "Program", *, progress: bool = False) -> list[Result]:
+    """The result after 0, 1, 2 … steps, from one run in which no gate moves across a step."""
+    check_memory(program)
+    emitted, width = program.emitted, program.width
+    ops = emitted.construction.block.ops
+    steps = [index for index, op in enumerate(ops) if _is_steps(op)]
+    first, last = (steps[0], steps[-1] + 1) if steps else (len(ops), len(ops))
+    ending = emitted.alone(*ops[last:])
+    results: list[Result] = []
+
+    def record(state: SparseState) -> None:
+        ended = emulation.run_sparse(ending, width, state) if ending.ops else state
+        results.append(read(program, ended, "sparse"))
+
+    state = emulation.run_sparse(emitted.alone(*ops[:first]), width)
+    record(state)
+    for op in ops[first:last]:
+        if isinstance(op, Call) and _is_steps(op):
+            step = emitted.alone(op._replace(times=1))
+            loop = Block((Call(step, op.times),))
+            state = emulation.run_sparse(
+                loop, width, state, observe=(step, record), progress=progress
+            )
+        else:
+            state = emulation.run_sparse(emitted.alone(op), width, state)
+    return results
+
+
+def _is_steps(op: Op) -> bool:
+    return isinstance(op, Call) and op.block.name in ("repeat", "step")

@@ -1,0 +1,47 @@
+"""What a construction hands back beside its gates: where a problem's states lie on the wires."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import singledispatch
+from typing import Any
+
+from numpy.typing import NDArray
+
+from qwcircuits.blocks import Builder, Wires
+from qwcircuits.models.base import Problem
+from qwcircuits.models.readout import Readout
+
+Values = NDArray[Any]
+"""One integer per basis state: int64, or Python integers where those would overflow."""
+
+Basis = Mapping[str, Values]
+"""Basis states by their coordinates, under the names that the reference uses."""
+
+Fields = list[tuple[Wires, Values]]
+"""The same states by the values of registers. Wires that are left out hold 0."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    encode: Callable[[Basis], Fields]
+    measured: Wires
+    readout: Readout
+
+
+@singledispatch
+def synthesize(problem: Problem, b: Builder) -> Layout:
+    """Declare the registers of a settled problem on `b`, and emit its whole run."""
+    raise NotImplementedError(f"{type(problem).__name__} has no circuit")
+
+
+def bits_for(count: int) -> int:
+    """The width of a register that holds the values below `count`.
+
+    >>> [bits_for(count) for count in (1, 2, 3, 4, 5)]
+    [0, 1, 2, 2, 3]
+    """
+    return (count - 1).bit_length()
+
+
+def is_power_of_two(count: int) -> bool:
+    return count & (count - 1) == 0

@@ -1,0 +1,58 @@
+"""The coined walk on the complete graph.
+
+The coin holds tail ⊕ head, so the shift is one CX per bit.
+"""
+
+from qwcircuits.blocks import Builder
+from qwcircuits.graphs import Complete
+from qwcircuits.models.readout import Readout
+from qwcircuits.models.walks.coined import CoinedWalk
+from qwcircuits.synthesis.arithmetic import copy, replace_by_top, write_greater
+from qwcircuits.synthesis.increment import decrement
+from qwcircuits.synthesis.layout import Values, bits_for
+from qwcircuits.synthesis.preparation import prepare_uniform
+from qwcircuits.synthesis.walks.coined.regular import RegularCircuit
+
+
+class CompleteCircuit(RegularCircuit):
+    def __init__(self, walk: CoinedWalk, graph: Complete, b: Builder) -> None:
+        self.graph = graph
+        width = max(bits_for(graph.n), 1)
+        super().__init__(walk, b, width, width)
+        self.readout = Readout.integer(width, graph.n)
+
+    def position_codes(self, vertices: Values) -> Values:
+        return vertices
+
+    def coin_codes(self, vertices: Values, coins: Values) -> Values:
+        return vertices ^ (coins if self.graph.loops else coins + (coins >= vertices) * 1)
+
+    def decode_coin(self, in_order: bool) -> None:
+        b, graph = self.b, self.graph
+        if not in_order and graph.n == 1 << len(self.coin):
+            b.xor(self.coin, 0 if graph.loops else graph.n - 1)
+            return
+        copy(b, self.pos, self.coin)
+        if graph.loops:
+            return
+        if in_order:
+            self._close_gap()
+        else:
+            with b.inverted():
+                replace_by_top(b, self.coin, self.pos, graph.n - 1)
+
+    def spread_position(self) -> None:
+        prepare_uniform(self.b, self.pos, self.graph.n)
+
+    def shift(self) -> None:
+        copy(self.b, self.coin, self.pos)
+
+    def _close_gap(self) -> None:
+        """Turn the head into its rank among the vertices other than the tail."""
+        b = self.b
+        with b.ancillas(1) as (above,):
+            write_greater(b, above, self.coin, self.pos)
+            decrement(b, self.coin, above)
+            b.x(above)
+            with b.inverted():
+                write_greater(b, above, self.pos, self.coin)

@@ -1,0 +1,56 @@
+"""The unmarked coined walk on a 2^n cycle or torus, in the basis of momenta.
+
+There a move by ±1 is the phase e^(±2πik/N), so one transform at each end serves all the steps. A
+step on a cycle takes 2n − 3 CX and no ancilla. It is the best on devices, and the worst for T.
+"""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import accumulate, pairwise
+
+from qwcircuits.blocks import Builder, Wires
+from qwcircuits.graphs import Cycle, PeriodicLattice
+from qwcircuits.models.readout import Field, Readout
+from qwcircuits.models.walks.coined import CoinedWalk
+from qwcircuits.synthesis.fourier import fourier_reversed
+from qwcircuits.synthesis.layout import Values, bits_for
+from qwcircuits.synthesis.selection import select
+from qwcircuits.synthesis.walks.coined.regular import RegularCircuit
+
+
+class FourierFrameCircuit(RegularCircuit):
+    """Coordinates and the coin are plain binary."""
+
+    def __init__(self, walk: CoinedWalk, graph: PeriodicLattice, b: Builder) -> None:
+        self.graph = graph
+        cuts = [0, *accumulate(map(bits_for, graph.sides))]
+        super().__init__(walk, b, cuts[-1], bits_for(graph.degree))
+        self.axes = [self.pos[first:last] for first, last in pairwise(cuts)]
+        fields = tuple(Field(bits_for(side), side) for side in graph.sides)
+        self.readout = Readout("integer" if isinstance(graph, Cycle) else "tuple", fields)
+
+    def position_codes(self, vertices: Values) -> Values:
+        codes = vertices * 0
+        for side, stride in zip(self.graph.sides[::-1], self.graph.strides[::-1], strict=True):
+            codes = codes * side + vertices // stride % side
+        return codes
+
+    @contextmanager
+    def stepping(self) -> Iterator[None]:
+        with self.b.in_frame("fourier", lambda: [fourier_reversed(self.b, a) for a in self.axes]):
+            yield
+
+    def shift(self) -> None:
+        select(self.b, self.coin[1:], dict(enumerate(self.axes)), self._move, exhaustive=True)
+        if self.walk.shift == "flip-flop":
+            self.b.x(self.coin[0])
+
+    def _move(self, axis: Wires, *on_this_axis: int) -> None:
+        b, sign = self.b, self.coin[0]
+        with b.controlled(*on_this_axis):
+            b.negate(axis[0])
+            for bit in range(1, len(axis)):
+                angle = math.ldexp(math.pi, -bit)
+                b.phase(angle, axis[bit])
+                b.phase(-2 * angle, sign, axis[bit])

@@ -1,0 +1,86 @@
+"""A position on a cycle, in a code that makes both directions of travel one increment.
+
+Store the lowest bit p of the position x, and z, the upper bits XORed with p. Then x + 1 and x − 1
+both flip p and turn z into ¬z + e, where e is 0 if the move stays within the pair {2k, 2k + 1}. So
+no bit is complemented under the direction, which saves 2 of the usual 9 CX per bit.
+"""
+
+from dataclasses import dataclass
+from typing import TypeVar
+
+from qwcircuits.blocks import Builder, Wires
+from qwcircuits.models.readout import Field
+from qwcircuits.synthesis.arithmetic import transpose
+from qwcircuits.synthesis.increment import add_constant, increment
+from qwcircuits.synthesis.layout import Values, bits_for
+from qwcircuits.synthesis.preparation import prepare_uniform
+
+Number = TypeVar("Number", int, Values)
+
+
+def fold(value: Number, width: int) -> Number:
+    """XOR the lowest of `width` bits into the others. It is its own inverse.
+
+    >>> [fold(x, 3) for x in range(4)]
+    [0, 7, 2, 5]
+    """
+    return value ^ (value & 1) * ((1 << width) - 2)
+
+
+def ring_width(size: int) -> int:
+    return max(bits_for(size), 1)
+
+
+@dataclass(frozen=True)
+class Ring:
+    """The positions 0 … size − 1 on `wires`."""
+
+    wires: Wires
+    size: int
+
+    @property
+    def offset(self) -> int:
+        """An even size sits in the middle of its register, so that its two ends share a code z."""
+        return 0 if self.size % 2 else ((1 << len(self.wires)) - self.size) // 2
+
+    @property
+    def field(self) -> Field:
+        return Field(len(self.wires), self.offset + self.size, -self.offset, self.offset)
+
+    def parities(self, first_bit: int) -> list[int]:
+        """The masks that unfold the code, where it is measured from `first_bit` on."""
+        return [(1 | 1 << bit) << first_bit for bit in range(len(self.wires))]
+
+    def code(self, positions: Number) -> Number:
+        width = len(self.wires)
+        return fold(positions + self.offset & (1 << width) - 1, width)
+
+    def spread(self, b: Builder) -> None:
+        """From zero to the uniform state on the positions."""
+        prepare_uniform(b, self.wires, self.size)
+        if self.size < 1 << len(self.wires):
+            add_constant(b, self.wires, self.offset)
+            b.xor(self.wires[1:], (1 << len(self.wires)) - 1, self.wires[0])
+
+    def hop(self, b: Builder, crossing: int) -> None:
+        """Move by (−1)^s and flip s, where the wire `crossing` holds s ⊕ p and so stays as it is."""
+        upper = self.wires[1:]
+        b.xor(self.wires, (1 << len(self.wires)) - 1)
+        increment(b, upper, crossing)
+        if self.size < 1 << len(self.wires):
+            self._wrap(b, crossing)
+
+    def _wrap(self, b: Builder, crossing: int) -> None:
+        """Bring back a walker that has just left either end."""
+
+        def arrival(position: int, heading: int) -> int:
+            code = self.code(position)
+            return code << 1 | (code ^ heading) & 1
+
+        forwards = arrival(self.size, 1), arrival(0, 1)
+        if self.size % 2:
+            transpose(b, (crossing, *self.wires), *forwards)
+            transpose(b, (crossing, *self.wires), arrival(-1, 0), arrival(self.size - 1, 0))
+        else:  # the two ends differ in p alone
+            without_p = [code >> 2 << 1 | code & 1 for code in forwards]
+            transpose(b, (crossing, *self.wires[1:]), *without_p)
