@@ -13,7 +13,7 @@ import networkx as nx
 from qwcircuits.errors import InputError
 from qwcircuits.formats.graph_formats import option
 from qwcircuits.formats.listing import Listing, choose_graph, relabel
-from qwcircuits.formats.numerals import parse_number, whole_if_possible
+from qwcircuits.formats.numerals import parse_number
 from qwcircuits.formats.text import clean_text, counted, quote
 
 _Attributes = dict[str, Any]
@@ -154,7 +154,7 @@ def _weight(edge: _Edge, name: str) -> float:
             f"The edge from {quote(tail)} to {quote(head)} has the {name} {quote(data[name])}; "
             "give a finite real number such as 0.5."
         )
-    return whole_if_possible(value.real)
+    return value.real
 
 
 @contextmanager

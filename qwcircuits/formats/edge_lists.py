@@ -1,6 +1,7 @@
 """Edge lists: finding the header, and the columns that hold the ends and the weights."""
 
 import re
+from itertools import filterfalse
 
 from qwcircuits.errors import InputError
 from qwcircuits.formats.graph_formats import option
@@ -87,16 +88,19 @@ def _has_header(table: Table) -> bool:
         return names_edge_columns(first)
     if all(map(is_plain_integer, first[:2])):
         return _gives_counts(table)
-    below = [row for row in table.rows[1:] if row != first]
-    ends = {cell for row in below for cell in row[:2]}
-    if names_edge_columns(first) and ends.isdisjoint(first):
-        return True
+    if names_edge_columns(first):
+        # In a flow network "source" and "target" may be vertices, which other edges then meet.
+        names = set(first)
+        if all(row == first or names.isdisjoint(row[:2]) for row in table.rows):
+            return True
     if not first[0] and len(first) > 2:  # pandas leaves its index column unnamed
         return True
-    if not below or not ends.isdisjoint(first[:2]) or any(map(is_decimal, first)):
+    below = [row for row in table.rows if row != first]
+    meets = any(not {*first[:2]}.isdisjoint(row[:2]) for row in below)
+    if not below or meets or any(map(is_decimal, first)):
         return False
     for index in range(len(first)):  # a word above numbers
-        column = {row[index] for row in below if len(row) > index} - {""}
+        column = [row[index] for row in below if len(row) > index and row[index]]
         if column and first[index] and all(map(is_decimal, column)):
             return True
     raise _header_or_edge(table, "its labels appear in no other edge")
@@ -145,8 +149,8 @@ def _check_labels(column: list[str], table: Table) -> None:
         raise InputError(
             f"Line {table.lines[index]} ({table.show(index)}) lacks a vertex; give both ends."
         )
-    words = [label for label in set(column) if not is_plain_integer(label)]
-    if 0 < len(words) < len(set(column)) and all(map(is_missing, words)):
+    words = set(filterfalse(str.isdigit, column))
+    if words and all(map(is_missing, words)) and any(map(str.isdigit, column)):
         index = min(map(column.index, words))
         raise InputError(
             f"Line {table.lines[index]} has {quote(column[index])} among numbered vertices; "
@@ -168,7 +172,7 @@ def _find_weights(
     for index in spare:
         if names and (not names[index] or _find(_NO_WEIGHT, [names[index]]) is not None):
             continue
-        if any(is_numeric([cell]) for cell in set(columns[index])):
+        if any(is_numeric([cell]) for cell in columns[index]):
             if names:
                 table.notes.append(f"The weights come from the column {quote(names[index])}.")
             return index

@@ -100,7 +100,7 @@ def _is_matrix(table: Table, header: bool | None) -> bool:
     if not body or width < 2 or not all(map(is_numeric, body[: _WIDEST_EDGE_LIST + 1])):
         return False
     table_is = f"The table has {counted(len(body), 'row')} of {width} numbers"
-    if any(len(row) != width for row in body):
+    if set(map(len, body)) != {width}:
         return False
     if len(body) != width:
         if width > 2 and len(body) > 1 and not headed and _only_bits(body):

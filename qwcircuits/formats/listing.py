@@ -1,11 +1,13 @@
 """The edges that a file lists, and the rules that make one graph of them in every format."""
 
+from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import repeat
+from itertools import chain, count
 from typing import Any, TypeVar
 
 import networkx as nx
+import numpy as np
 
 from qwcircuits.errors import InputError
 from qwcircuits.formats.graph_formats import option
@@ -16,9 +18,9 @@ from qwcircuits.limits import MEMORY, VERTICES
 
 # What networkx spends on a vertex or an edge, rounded up.
 _BYTES_PER_ITEM = 500
+_LARGEST_EXACT = 2**53
 
 _Graph = TypeVar("_Graph")
-_Weights = dict[tuple[int, int], float]
 
 
 @dataclass
@@ -75,45 +77,57 @@ def relabel(listing: Listing, labels: Sequence[str], notes: list[str]) -> Listin
 
 def build_graph(listing: Listing, directed: bool | None, notes: list[str]) -> nx.Graph:
     """Make the simple graph of `listing`. `directed` is the user's choice, if any."""
-    written, labels = _vertices(listing, notes)
+    # Each end is looked up once, and the rest is array work: that keeps a million edges quick.
+    first_seen: dict[Hashable, int] = defaultdict(count().__next__)
+    ends = np.fromiter(map(first_seen.__getitem__, chain(listing.tails, listing.heads)), np.int64)
+    written, labels = _vertices(listing, first_seen, notes)
+    order = len(labels)
     index = {vertex: position for position, vertex in enumerate(written)}
     try:
-        arcs = [(index[u], index[v]) for u, v in zip(listing.tails, listing.heads, strict=True)]
+        tails, heads = np.array([index[end] for end in first_seen], np.int64)[ends].reshape(2, -1)
     except KeyError as error:
         raise InputError(
             f"An edge ends at {quote(error.args[0])}, which is not among the vertices; "
             "add the vertex or correct the edge."
         ) from None
-    weights = _merge_repeats(arcs, listing.weights, notes)
-    if directed is None:
-        directed = _infer_direction(weights, listing, labels, notes)
-    elif directed and listing.directed is False:
-        weights = {(v, u): weight for (u, v), weight in weights.items()} | weights
-        notes.append("The file is undirected, so each edge was read as an arc each way.")
-    if not directed:
-        weights = _merge_directions(weights, notes)
 
-    graph = nx.DiGraph() if directed else nx.Graph()
+    # The arc from u to v is the number u * order + v.
+    listed = np.ones(len(tails)) if listing.weights is None else np.array(listing.weights, float)
+    arcs, weights, differing = _merge_repeats(tails * order + heads, listed)
+    _note_merge("{} listed again", len(listed) - len(arcs), differing, notes)
+    if directed is None:
+        directed = _infer_direction(arcs, weights, listing.directed, labels, notes)
+    if not directed or listing.directed is False:
+        before = len(arcs)
+        arcs, weights, differing = _merge_repeats(np.minimum(arcs, _reverse(arcs, order)), weights)
+        _note_merge("the two directions of {}", before - len(arcs), differing, notes)
+    if directed and listing.directed is False:
+        arcs, weights, _ = _merge_repeats(
+            np.append(arcs, _reverse(arcs, order)), np.tile(weights, 2)
+        )
+        notes.append("The file is undirected, so each edge was read as an arc each way.")
+    if loops := int(np.count_nonzero(arcs // order == arcs % order)):
+        notes.append(f"The graph has {counted(loops, 'loop')} (from a vertex to itself).")
+
+    graph = (nx.DiGraph if directed else nx.Graph)(notes=notes)
     graph.add_nodes_from(labels)
     for vertex, attributes in listing.attributes.items():
         graph.nodes[labels[index[vertex]]].update(attributes)
-    if listing.weights is None:
-        graph.add_edges_from((labels[u], labels[v]) for u, v in weights)
-    else:
-        graph.add_edges_from((labels[u], labels[v], {"weight": w}) for (u, v), w in weights.items())
-    if loops := nx.number_of_selfloops(graph):
-        notes.append(f"The graph has {counted(loops, 'loop')} (from a vertex to itself).")
-    graph.graph["notes"] = notes
+    label_of = np.fromiter(labels, object, order)
+    columns: list[Iterable[Any]] = [label_of[arcs // order], label_of[arcs % order]]
+    if listing.weights is not None:
+        whole = np.all((weights % 1 == 0) & (abs(weights) < _LARGEST_EXACT))
+        columns.append({"weight": w} for w in (weights.astype(int) if whole else weights).tolist())
+    graph.add_edges_from(zip(*columns, strict=True))
     return graph
 
 
-def _vertices(listing: Listing, notes: list[str]) -> tuple[list[Any], list[Any]]:
+def _vertices(
+    listing: Listing, ends: Iterable[Hashable], notes: list[str]
+) -> tuple[list[Any], list[Any]]:
     """Return the vertices in order, as written and as labels."""
-    written: list[Any]
-    if listing.vertices is None:
-        written = list({*listing.tails, *listing.heads})
-    else:
-        written = list(listing.vertices)
+    written: list[Any] = list(ends if listing.vertices is None else listing.vertices)
+    if listing.vertices is not None:
         _refuse_repeated(written)
     if not written:
         raise InputError("The graph has no vertices; give one with at least one edge.")
@@ -143,46 +157,40 @@ def _refuse_repeated(vertices: Iterable[Hashable]) -> None:
         seen.add(vertex)
 
 
-def _merge_repeats(
-    arcs: list[tuple[int, int]], listed: Sequence[float] | None, notes: list[str]
-) -> _Weights:
-    weights: _Weights = dict(zip(arcs, listed or repeat(1), strict=False))
-    if len(weights) == len(arcs):
-        return weights
-    notes.append(f"Merged {counted(len(arcs) - len(weights), 'repeated edge')}.")
-    if listed is not None:
-        differing: dict[tuple[int, int], list[float]] = {
-            arc: [] for arc, weight in zip(arcs, listed, strict=True) if weight != weights[arc]
-        }
-        for arc, weight in zip(arcs, listed, strict=True):
-            if arc in differing:
-                differing[arc].append(weight)
-        weights |= {arc: sum(w / len(each) for w in each) for arc, each in differing.items()}
-        if differing:
-            notes.append(
-                f"Took the mean weight for {counted(len(differing), 'edge')} repeated with "
-                "different weights."
-            )
-    return weights
+def _merge_repeats(keys: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray, int]:
+    """Return the distinct keys in order, the mean weight of each, and how many had several."""
+    distinct, first, group, sizes = np.unique(
+        keys, return_index=True, return_inverse=True, return_counts=True
+    )
+    differs = np.bincount(group, weights != weights[first][group]) > 0
+    means = np.bincount(group, weights / sizes[group])
+    return distinct, np.where(differs, means, weights[first]), int(differs.sum())
+
+
+def _reverse(arcs: np.ndarray, order: int) -> np.ndarray:
+    return arcs % order * order + arcs // order
 
 
 def _infer_direction(
-    weights: _Weights, listing: Listing, labels: list[Hashable], notes: list[str]
+    arcs: np.ndarray, weights: np.ndarray, stated: bool | None, labels: list[Any], notes: list[str]
 ) -> bool:
     """Arcs that all come in equal and opposite pairs are an undirected graph."""
-    if listing.directed:
-        return any(weights.get((v, u)) != weight for (u, v), weight in weights.items())
-    if listing.directed is False:
+    if stated is False:
         return False
-    both_ways = [(u, v) for u, v in weights if u < v and (v, u) in weights]
-    for u, v in both_ways:
-        if weights[u, v] != weights[v, u]:
-            raise InputError(
-                f"The weight from {quote(labels[u])} to {quote(labels[v])} is {weights[u, v]}, "
-                f"and back it is {weights[v, u]}. Give {option('directed', True)} to keep both, "
-                f"or {option('directed', False)} for their mean."
-            )
-    if 0 < 2 * len(both_ways) < sum(u != v for u, v in weights):
+    reverses = _reverse(arcs, len(labels))
+    _, there, back = np.intersect1d(arcs, reverses, assume_unique=True, return_indices=True)
+    unequal = np.flatnonzero(weights[there] != weights[back])
+    if stated:
+        return len(there) < len(arcs) or len(unequal) > 0
+    if len(unequal):
+        arc, opposite = there[unequal[0]], back[unequal[0]]
+        tail, head = (quote(labels[end]) for end in divmod(arcs[arc], len(labels)))
+        raise InputError(
+            f"The weight from {tail} to {head} is {weights[arc]}, and back it is "
+            f"{weights[opposite]}. Give {option('directed', True)} to keep both, or "
+            f"{option('directed', False)} for their mean."
+        )
+    if np.count_nonzero(arcs == reverses) < len(there) < len(arcs):
         notes.append(
             "Only some edges are listed in both directions; if direction matters, give "
             f"{option('directed', True)}."
@@ -190,18 +198,7 @@ def _infer_direction(
     return False
 
 
-def _merge_directions(weights: _Weights, notes: list[str]) -> _Weights:
-    both_ways = [(u, v) for u, v in weights if u < v and (v, u) in weights]
-    differing = 0
-    for u, v in both_ways:
-        back = weights.pop((v, u))
-        if back != weights[u, v]:
-            weights[u, v] = weights[u, v] / 2 + back / 2
-            differing += 1
-    if both_ways:
-        notes.append(f"Merged the two directions of {counted(len(both_ways), 'edge')}.")
-    if differing:
-        notes.append(
-            f"Took the mean weight for {counted(differing, 'edge')} whose directions differ."
-        )
-    return weights
+def _note_merge(what: str, merged: int, differing: int, notes: list[str]) -> None:
+    if merged:
+        means = f", taking the mean weight of the {differing:,} that differ" if differing else ""
+        notes.append(f"Merged {what.format(counted(merged, 'edge'))}{means}.")

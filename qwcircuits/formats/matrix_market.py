@@ -7,7 +7,7 @@ from qwcircuits.errors import InputError
 from qwcircuits.formats.graph_formats import option
 from qwcircuits.formats.listing import Listing, check_size
 from qwcircuits.formats.numbered_edges import NumberedEdges, lines_of_words, parse_count
-from qwcircuits.formats.numerals import parse_weights, whole_if_possible
+from qwcircuits.formats.numerals import parse_weights
 from qwcircuits.formats.text import counted, quote
 
 _BANNER = re.compile(
@@ -59,11 +59,10 @@ def parse_matrix_market(text: str, notes: list[str]) -> Listing:
         notes.append("Entries that are stored as 0 were not read as edges.")
     if symmetry == "symmetric":
         kept &= matrix.row >= matrix.col
-    weights = list(map(whole_if_possible, matrix.data[kept].tolist()))
     return Listing(
         tails=(matrix.row[kept] + 1).tolist(),
         heads=(matrix.col[kept] + 1).tolist(),
-        weights=None if field == "pattern" else weights,
+        weights=None if field == "pattern" else matrix.data[kept].tolist(),
         vertices=range(1, order + 1),
         directed=symmetry != "symmetric",
     )

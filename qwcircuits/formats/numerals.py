@@ -4,6 +4,7 @@ import cmath
 import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import pairwise
 
 from qwcircuits.errors import InputError
@@ -19,7 +20,6 @@ _TERM = re.compile(
 _THOUSANDS = re.compile(r"[-+−]?[1-9][0-9]{0,2},[0-9]{3}")
 SPREADSHEET_ERROR = re.compile(r"#(?:N/A|(?:DIV/0|NULL|NUM|REF|VALUE)!|NAME\?)")
 _MISSING = re.compile(rf"(?i)nan|n/?a|null|none|[-+]?inf|{SPREADSHEET_ERROR.pattern}")
-_LARGEST_EXACT = 2**53
 
 
 def is_decimal(text: str) -> bool:
@@ -84,20 +84,17 @@ def parse_numbers(
 def parse_weights(
     cells: Sequence[str], lines: Sequence[int], *, decimal_comma: bool = False
 ) -> list[float]:
-    """Like `parse_numbers`, for real numbers. Whole ones become ints."""
-    weights = []
-    for index, value in enumerate(parse_numbers(cells, lines, decimal_comma=decimal_comma)):
+    """Like `parse_numbers`, for real numbers."""
+    if re.fullmatch(r"[-+.0-9eE]*", "".join(cells)):  # the usual case, many times quicker
+        with suppress(ValueError):
+            weights = list(map(float, cells))
+            if all(map(math.isfinite, weights)):
+                return weights
+    values = parse_numbers(cells, lines, decimal_comma=decimal_comma)
+    for cell, line, value in zip(cells, lines, values, strict=True):
         if value.imag:
-            raise InputError(
-                f"Line {lines[index]}: the weight {quote(cells[index])} is complex; "
-                "give a real number."
-            )
-        weights.append(whole_if_possible(value.real))
-    return weights
-
-
-def whole_if_possible(value: float) -> float:
-    return int(value) if abs(value) < _LARGEST_EXACT and value == int(value) else value
+            raise InputError(f"Line {line}: the weight {quote(cell)} is complex; give a real one.")
+    return [value.real for value in values]
 
 
 def _sum_of_terms(text: str) -> complex | None:

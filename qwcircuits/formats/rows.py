@@ -113,6 +113,8 @@ def split_table(text: str, notes: list[str], *, delimiter: str | None = None) ->
     if delimiter == SPACES:
         split = _split_words if '"' in text or "(" in text else str.split
         table = Table(list(map(split, lines)), numbers, delimiter, notes)
+    elif _is_bare(lines, delimiter):
+        table = Table([line.split(delimiter) for line in lines], numbers, delimiter, notes)
     else:
         table = _split_delimited(lines, numbers, delimiter, notes)
     if not table.rows:
@@ -151,6 +153,13 @@ def _detect_delimiter(lines: list[str]) -> str:
 
 def _split_words(line: str) -> list[str]:
     return [quoted.strip() or bare for quoted, bare in _WORD.findall(line)]
+
+
+def _is_bare(lines: list[str], delimiter: str) -> bool:
+    """Whether there is no quote, padding or empty first cell, so that a plain split will do."""
+    joined = "\n".join(["", *lines])
+    awkward = {'"', " ", "\t", "\v", "\f", "\n" + delimiter} - {delimiter}
+    return joined.isascii() and not any(mark in joined for mark in awkward)
 
 
 def _split_delimited(

@@ -44,13 +44,13 @@ def read_values(
         return _parse(text, header, notes)
 
 
-def parse_values(text: str) -> Values:
+def parse_values(text: str, *, notes: list[str] | None = None) -> Values:
     """Parse a list. The values are integers if all of them are, and strings otherwise.
 
     >>> parse_values("25, -27, 25"), parse_values("ant bee 7")
     ([25, -27, 25], ['ant', 'bee', '7'])
     """
-    return _parse(clean_text(text), None, [])
+    return _parse(clean_text(text), None, [] if notes is None else notes)
 
 
 def _parse(text: str, header: bool | None, notes: list[str]) -> Values:
@@ -76,7 +76,8 @@ def _convert(table: Table) -> Values:
         return [integer for integer in integers if integer is not None]
     others = [index for index, integer in enumerate(integers) if integer is None]
     # As text, 1.5 would differ from 1.50, and two missing numbers would be a collision.
-    numbers = any(map(is_decimal, cells)) and all(is_decimal(c) or is_missing(c) for c in cells)
+    words = " ".join(cells).split()
+    numbers = any(map(is_decimal, words)) and all(is_decimal(w) or is_missing(w) for w in words)
     for index in others:
         if not cells[index] or (numbers and not cells[index].isdigit()):
             lines = [line for line, row in zip(table.lines, table.rows, strict=True) for _ in row]
@@ -149,7 +150,7 @@ def _keep_values(table: Table, header: bool | None) -> None:
         table.rows = [[row[columns[0]]] for row in table.rows]
         return
     for row in table.rows:
-        while not row[-1]:
+        while len(row) > 1 and not row[-1]:
             row.pop()
     widths = set(map(len, table.rows))
     if len(table.rows) > 1 and widths != {1}:

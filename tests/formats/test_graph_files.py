@@ -32,7 +32,7 @@ def summary(graph):
     """Write a graph as "1-2 2-3:0.5", with > for an arc."""
     mark = ">" if graph.is_directed() else "-"
     edges = sorted(graph.edges(data="weight", default=1))
-    return " ".join(f"{u}{mark}{v}" + ("" if w == 1 else f":{w}") for u, v, w in edges)
+    return " ".join(f"{u}{mark}{v}" + ("" if w == 1 else f":{w:g}") for u, v, w in edges)
 
 
 @pytest.mark.parametrize("saving", SAVINGS)
@@ -120,7 +120,7 @@ def test_graph6_past_62_vertices(tmp_path, write):
         ("from,to\n1,2\nfrom,to\n2,3", {}, "1-2 2-3", "repeats of the header"),
         ("3\n1 2\n2 3", {}, "1-2 2-3", "'3'"),
         ("3 2\n1 2 5\n2 3 6", {}, "1-2:5 2-3:6", "'3 2'"),
-        ("1 2\n1 2\n2 2", {}, "1-2 2-2", "1 repeated edge"),
+        ("1 2\n1 2\n2 2", {}, "1-2 2-2", "1 edge listed again"),
         ("1 2 1\n1 2 2", {}, "1-2:1.5", "mean"),
         ("1 2\n2 1\n2 3", {}, "1-2 2-3", "--directed"),
         ("1 2 1\n2 1 2", {"directed": False}, "1-2:1.5", "mean"),

@@ -64,6 +64,8 @@ def test_the_header_of_a_list_is_noted_and_can_be_overruled(saved):
     [
         ("", "no data"),
         ("1,,2", "value 2 is ''"),
+        ("25, 27 39", "value 2 is '27 39'"),
+        ('a" c\n""', "value 2 is"),
         ("1.5 2", "value 1 is '1.5'"),
         ("1.000\n2", "value 1 is '1.000'"),
         ("1.23E+11\n2", "value 1"),
