@@ -1,6 +1,6 @@
 """How measured bits become outcomes. It is plain data, so job records and exports can carry it."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from numbers import Integral, Real
@@ -35,12 +35,16 @@ class Readout:
     The outcome is the one field ("integer"), the tuple of them ("tuple"), that tuple if it
     increases ("subset"), the entry of `table` for all the bits together ("table"), or the point
     ((u + v)/2, (u − v)/2) for the fields u and v, modulo the limit of v ("diagonal").
+
+    In a run of `clock_steps` steps with absorbing vertices, a clock follows those bits. It holds 0,
+    or the number of steps from the one that ended in absorption to the last.
     """
 
     kind: Literal["integer", "tuple", "subset", "table", "diagonal"]
     fields: tuple[Field, ...]
     table: Mapping[int, Hashable] = field(default_factory=dict, hash=False)
     parities: tuple[int, ...] = ()
+    clock_steps: int | None = None
 
     @classmethod
     def integer(cls, width: int, limit: int) -> "Readout":
@@ -53,6 +57,11 @@ class Readout:
     @property
     def width(self) -> int:
         """The number of measured bits."""
+        clock = 0 if self.clock_steps is None else max(self.clock_steps.bit_length(), 1)
+        return self._outcome_width + clock
+
+    @property
+    def _outcome_width(self) -> int:
         if self.parities:
             return max(self.parities).bit_length()
         return sum(part.width for part in self.fields)
@@ -64,6 +73,8 @@ class Readout:
     def outcomes(self, codes: Sequence[int] | NDArray[Any]) -> list[Hashable]:
         """`outcome` for many codes at once."""
         bits = np.array(codes, dtype=np.int64 if self.width <= _INT64_BITS else object)
+        if self.clock_steps is not None:
+            bits &= (1 << self._outcome_width) - 1
         if self.parities:
             bits = _apply_parities(bits, self.parities)
         if self.kind == "table":
@@ -98,6 +109,19 @@ class Readout:
             decoded[outcome] = decoded.get(outcome, 0) + weight
         return decoded
 
+    def absorbed(self, codes: Iterable[int], weights: Iterable[float]) -> list[float]:
+        """The weight absorbed after step 1, 2 and so on. It is empty if nothing absorbs."""
+        totals: list[float] = [0] * (self.clock_steps or 0)
+        if totals:
+            for code, weight in zip(codes, weights, strict=True):
+                if 0 < (clock := int(code) >> self._outcome_width) <= len(totals):
+                    totals[-clock] += weight
+        return totals
+
+    def decode_absorbed(self, counts: Mapping[str, float]) -> list[float]:
+        """`absorbed`, from weights of bit strings."""
+        return self.absorbed(map(self._code, counts), counts.values())
+
     def _code(self, bits: object) -> int:
         # "meas" is a circuit's first classical register, so Qiskit prints it last.
         last = bits.rpartition(" ")[2] if isinstance(bits, str) else None
@@ -114,6 +138,7 @@ class Readout:
             "fields": [part._asdict() for part in self.fields],
             "table": [[code, label_to_json(label)] for code, label in self.table.items()],
             "parities": list(self.parities),
+            **({} if self.clock_steps is None else {"clock_steps": self.clock_steps}),
         }
 
     @classmethod
@@ -123,6 +148,7 @@ class Readout:
             tuple(Field(**part) for part in data["fields"]),
             {code: label_from_json(label) for code, label in data["table"]},
             tuple(data.get("parities", ())),
+            data.get("clock_steps"),
         )
 
 

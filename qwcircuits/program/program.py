@@ -79,9 +79,11 @@ class Program:
 
     def decode(self, counts: Mapping[str, float]) -> dict[Hashable, float]:
         """Weights by bit string of "meas" to weights by outcome. What encodes nothing is None."""
-        if not isinstance(counts, Mapping):
-            raise InputError(f"counts is {counts!r}; give a mapping from bit strings to weights.")
-        return self.readout.decode(counts)
+        return self.readout.decode(_require_counts(counts))
+
+    def decode_absorbed(self, counts: Mapping[str, float]) -> list[float]:
+        """Weights by bit string of "meas" to the weight absorbed after step 1, 2 and so on."""
+        return self.readout.decode_absorbed(_require_counts(counts))
 
     def cost(self) -> Cost:
         """The cost of `circuit`, counted without building it."""
@@ -102,9 +104,11 @@ class Program:
         """
         simulation.check_sampling(shots, seed)
         engine = simulation.choose_engine(self, engine)
-        result = simulation.read(self, self.final_state(engine, progress=progress), engine)
-        if shots is not None:
-            result = simulation.sample(result, shots, seed)
+        state = self.final_state(engine, progress=progress)
+        if shots is None:
+            result = simulation.read(self, state, engine)
+        else:
+            result = simulation.sample(self, state, engine, shots, seed)
         if require_flag("each_step", each_step):
             result.history = tuple(simulation.each_step(self, progress=progress))
         return result
@@ -136,3 +140,9 @@ class Program:
     @cached_property
     def _cost(self) -> Cost:
         return cost_of(self.emitted)
+
+
+def _require_counts(counts: Mapping[str, float]) -> Mapping[str, float]:
+    if not isinstance(counts, Mapping):
+        raise InputError(f"counts is {counts!r}; give a mapping from bit strings to weights.")
+    return counts

@@ -38,6 +38,7 @@ class Result:
     `problem` has its step counts filled in. `engine` says where the result comes from, and
     `dropped` bounds the norm that the sparse engine dropped. `counts` is set if shots were drawn.
     `history`, if it was asked for, holds the result after 0, 1, 2 … steps.
+    `absorbed` is the probability of absorption after step 1, 2 and so on, if any vertex absorbs.
     """
 
     def __init__(
@@ -49,9 +50,11 @@ class Result:
         counts: Mapping[Hashable, int] | None = None,
         dropped: float = 0.0,
         history: Iterable["Result"] = (),
+        absorbed: Iterable[float] = (),
     ) -> None:
         self.problem, self.engine, self.counts, self.dropped = problem, engine, counts, dropped
         self.history = tuple(history)
+        self.absorbed = tuple(map(float, absorbed))
         self._probabilities = probabilities
 
     @cached_property
@@ -65,7 +68,7 @@ class Result:
 
     @cached_property
     def success_probability(self) -> float | None:
-        """The probability of an outcome that a classical check accepts. None except for searches."""
+        """For a search, the probability of an outcome that the classical check accepts."""
         if not self.problem.is_search:
             return None
         is_solution = self.problem.is_solution
@@ -97,5 +100,11 @@ def reference_result(problem: Problem) -> Result:
     system = reference.system(problem)
     if system.start is None:
         raise InputError("A bare walk has no start and no result; give Evolution(walk, steps=…).")
-    weights = system.distribution(system.final_state())
-    return Result(problem, lambda: tally(system.outcomes, weights), engine="reference")
+    state = system.final_state()
+    weights = system.distribution(state)
+    return Result(
+        problem,
+        lambda: tally(system.outcomes, weights),
+        engine="reference",
+        absorbed=system.absorbed(state),
+    )

@@ -1,7 +1,7 @@
 """Running a program's gates on an engine, and reading the outcomes."""
 
 from collections import Counter
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable, Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -59,20 +59,26 @@ def read(program: "Program", state: SparseState, engine: str) -> Result:
         lambda: tally(program.readout.outcomes(codes), weights),
         engine=engine,
         dropped=state.dropped,
+        absorbed=program.readout.absorbed(codes, weights),
     )
 
 
-def sample(result: Result, shots: int, seed: int | None) -> Result:
-    outcomes = list(result.probabilities)
-    weights = np.array(list(result.probabilities.values()))
+def sample(
+    program: "Program", state: SparseState, engine: str, shots: int, seed: int | None
+) -> Result:
+    codes, weights = state.marginal(program.measured)
     drawn = np.random.default_rng(seed).multinomial(shots, weights / weights.sum())
-    counts: Counter[Hashable] = Counter({outcomes[i]: int(drawn[i]) for i in np.flatnonzero(drawn)})
+    codes, drawn = codes[drawn > 0], drawn[drawn > 0]
+    counts: Counter[Hashable] = Counter()
+    for outcome, count in zip(program.readout.outcomes(codes), drawn.tolist(), strict=True):
+        counts[outcome] += count
     return Result(
-        result.problem,
+        program.problem,
         {outcome: count / shots for outcome, count in counts.items()},
-        engine=result.engine,
+        engine=engine,
         counts=counts,
-        dropped=result.dropped,
+        dropped=state.dropped,
+        absorbed=program.readout.absorbed(codes, drawn / shots),
     )
 
 
@@ -95,11 +101,14 @@ def each_step(program: "Program", *, progress: bool = False) -> list[Result]:
 
     def record(state: SparseState) -> None:
         ended = emulation.run_sparse(ending, width, state) if ending.ops else state
-        results.append(read(program, ended, "sparse"))
+        result = read(program, ended, "sparse")
+        # The clock counts the steps since absorption, so it reads as if this step were the last.
+        result.absorbed = result.absorbed[len(result.absorbed) - len(results) :]
+        results.append(result)
 
     state = emulation.run_sparse(emitted.alone(*ops[:first]), width)
     record(state)
-    for op in ops[first:last]:
+    for op in _unrolled(ops[first:last]):
         if isinstance(op, Call) and _is_steps(op):
             step = emitted.alone(op._replace(times=1))
             loop = Block((Call(step, op.times),))
@@ -109,6 +118,20 @@ def each_step(program: "Program", *, progress: bool = False) -> list[Result]:
         else:
             state = emulation.run_sparse(emitted.alone(op), width, state)
     return results
+
+
+def _unrolled(ops: Iterable[Op]) -> Iterator[Op]:
+    """Write out the rounds of steps that take turns, which are repeats of repeats."""
+    for op in ops:
+        if isinstance(op, Call) and _repeats(op) and all(map(_repeats, op.block.ops)):
+            for _ in range(op.times):
+                yield from op.block.ops
+        else:
+            yield op
+
+
+def _repeats(op: Op) -> bool:
+    return isinstance(op, Call) and op.block.name == "repeat"
 
 
 def _is_steps(op: Op) -> bool:

@@ -1,23 +1,33 @@
 """What the problems need from the circuit of any walk model."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import singledispatch
+from typing import ClassVar
+
+import numpy as np
 
 from qwcircuits.blocks import Builder, Wires
 from qwcircuits.models.amplitudes import Vector
 from qwcircuits.models.readout import Readout
 from qwcircuits.models.walks.base import Walk
 from qwcircuits.synthesis.layout import Basis, Fields, Layout
+from qwcircuits.synthesis.preparation import prepare_state
 
 
 class WalkCircuit(ABC):
-    """Declares its registers when it is made. Its methods emit gates under the controls in force."""
+    """Declares its registers when it is made. Its methods emit gates under the controls in force.
+
+    A method that refuses by default serves something that only some models' descriptions accept.
+    """
 
     b: Builder
     measured: Wires
     readout: Readout
+
+    slot: ClassVar[str] = "coin"
+    """The name of the second basis coordinate, in a walk on arcs."""
 
     @abstractmethod
     def encode(self, basis: Basis) -> Fields:
@@ -29,15 +39,41 @@ class WalkCircuit(ABC):
 
     @abstractmethod
     def prepare_uniform(self) -> None:
-        """From zero to the state in which a search starts."""
+        """From zero to the uniform state."""
 
     @abstractmethod
     def prepare(self, start: Mapping[int, complex] | None, coin_state: Vector | None) -> None:
-        """From zero to the start of an evolution, given by vertex indices."""
+        """From zero to a start on vertex indices (None: on all of them)."""
 
     @abstractmethod
     def mark(self, vertices: Sequence[int], marking: str) -> None:
-        """The search's reflection R."""
+        """The search's reflection R. Absorption tests the position with the marking "phase"."""
+
+    def prepare_arcs(self, start: Mapping[tuple[int, int], complex]) -> None:
+        """From zero to a superposition of basis states, given by their two coordinates."""
+        vertices, slots = np.array(list(start), dtype=object).T
+        wires: list[int] = []
+        codes = 0 * vertices
+        for register, values in self.encode({"vertex": vertices, self.slot: slots}):
+            codes |= values.astype(object) << len(wires)
+            wires += register
+        prepare_state(self.b, wires, dict(zip(codes, start.values(), strict=True)))
+
+    def prepare_named(self, start: Mapping[Hashable, complex]) -> None:
+        """From zero to a superposition of the walk's `start_names`."""
+        raise NotImplementedError(f"{type(self).__name__} names no states")
+
+    def prepare_search(self, marking: str) -> None:
+        """From zero to the state in which a search starts."""
+        self.prepare_uniform()
+
+    def stage_step(self, stage: Walk) -> None:
+        """One step of a later one of the walk's `stages`."""
+        raise NotImplementedError(f"{type(self).__name__} has one stage")
+
+    def marked_step(self, vertices: Sequence[int], marking: str) -> None:
+        """One step of a search that has no oracle, since its marks change the walk."""
+        raise NotImplementedError(f"{type(self).__name__} has no marking {marking!r}")
 
     @contextmanager
     def stepping(self) -> Iterator[None]:
@@ -48,7 +84,21 @@ class WalkCircuit(ABC):
         return Layout(self.encode, self.measured, self.readout)
 
 
+class TimedCircuit(WalkCircuit):
+    """The circuit of a continuous walk, whose one "step" is the whole evolution."""
+
+    @abstractmethod
+    def evolve(self, time: float, marked: Sequence[int]) -> None:
+        """e^(−iHt), with −|m⟩⟨m| in H for each marked vertex index."""
+
+    def step(self) -> None:
+        self.evolve(1.0, ())
+
+    def mark(self, vertices: Sequence[int], marking: str) -> None:
+        raise NotImplementedError("A continuous walk has its marks in the Hamiltonian")
+
+
 @singledispatch
 def walk_circuit(walk: Walk, b: Builder, *, steps_only: bool = False) -> WalkCircuit:
-    """The circuit of a walk. `steps_only` promises that nothing comes between its steps."""
+    """The circuit of a walk. `steps_only` promises no marks, and nothing between its steps."""
     raise NotImplementedError(f"{type(walk).__name__} has no circuit")

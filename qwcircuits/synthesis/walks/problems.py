@@ -1,46 +1,131 @@
-"""A bare step, an evolution and a spatial search, for any walk model."""
+"""A bare step, an evolution and a spatial search, for any walk model.
 
+`qwcircuits.models.walks.problems` defines the coordinates and the sections that these add.
+"""
+
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from qwcircuits.blocks import Builder
+from qwcircuits.blocks import Builder, Wires
 from qwcircuits.models.walks.base import Walk
 from qwcircuits.models.walks.problems import Evolution, SpatialSearch
+from qwcircuits.synthesis.increment import increment
 from qwcircuits.synthesis.layout import Basis, Fields, Layout, synthesize
 from qwcircuits.synthesis.preparation import unprepared
-from qwcircuits.synthesis.walks.base import WalkCircuit, walk_circuit
+from qwcircuits.synthesis.walks.base import TimedCircuit, WalkCircuit, walk_circuit
 
 
 @synthesize.register
 def _one_step(walk: Walk, b: Builder) -> Layout:
     circuit = walk_circuit(walk, b, steps_only=True)
-    with circuit.stepping(), b.section("step"):
-        circuit.step()
+    with circuit.stepping():
+        _step(circuit, walk, 0)
     return replace(circuit.layout(), measured=())
 
 
 @synthesize.register
 def _evolution(problem: Evolution, b: Builder) -> Layout:
-    assert problem.steps is not None
-    circuit = walk_circuit(problem.walk, b, steps_only=True)
-    with b.section("preparation"):
-        circuit.prepare(problem.start_by_index, problem.coin_state)
-    with circuit.stepping(), b.repeat(problem.steps), b.section("step"):
-        circuit.step()
+    circuit = walk_circuit(problem.walk, b, steps_only=not problem.absorbing)
+    if problem.absorbing:
+        return _absorbing_evolution(problem, circuit)
+    _prepare(problem, circuit)
+    with circuit.stepping():
+        if problem.walk.is_continuous:
+            _evolve(circuit, problem.time, ())
+        else:
+            _in_turns(problem, b, lambda stage: _step(circuit, problem.walk, stage))
     return circuit.layout()
 
 
 @synthesize.register
 def _spatial_search(problem: SpatialSearch, b: Builder) -> Layout:
-    assert problem.steps is not None
     circuit = walk_circuit(problem.walk, b)
     if problem.tulsi:
         return _tulsi_search(problem, circuit)
     with b.section("preparation"):
-        circuit.prepare_uniform()
+        circuit.prepare_search(problem.marking)
+    if problem.walk.is_continuous:
+        _evolve(circuit, problem.time, problem.marked_indices)
+        return circuit.layout()
+    assert problem.steps is not None
     with b.repeat(problem.steps), b.section("step"):
-        _query(problem, circuit)
-        _walk(problem, circuit)
+        if problem.has_oracle:
+            with b.section("oracle", queries=1):
+                circuit.mark(problem.marked_indices, problem.marking)
+            _steps_of_a_query(problem, circuit)
+        else:
+            circuit.marked_step(problem.marked_indices, problem.marking)
     return circuit.layout()
+
+
+def _prepare(problem: Evolution, circuit: WalkCircuit) -> None:
+    with circuit.b.section("preparation"):
+        if problem.start_kind == "arcs":
+            circuit.prepare_arcs(problem.start_by_arc)
+        elif problem.start_kind == "names":
+            circuit.prepare_named(problem.start or {})
+        else:
+            circuit.prepare(problem.start_by_index, problem.coin_state)
+
+
+def _evolve(circuit: WalkCircuit, time: float | None, marked: Sequence[int]) -> None:
+    assert isinstance(circuit, TimedCircuit) and time is not None
+    with circuit.b.section("step"):
+        circuit.evolve(time, marked)
+
+
+def _step(circuit: WalkCircuit, walk: Walk, stage: int, *controls: int) -> None:
+    b = circuit.b
+    with b.section(f"step @{stage}" if stage else "step"), b.controlled(*controls):
+        if stage:
+            circuit.stage_step(walk.stages[stage])
+        else:
+            circuit.step()
+
+
+def _in_turns(problem: Evolution, b: Builder, step: Callable[[int], None]) -> None:
+    """Call `step(stage)` for each step. A step is the body of a repeat that holds no bare repeat."""
+    assert problem.steps is not None
+    stages = len(problem.walk.stages)
+    if stages == 1:
+        with b.repeat(problem.steps):
+            step(0)
+        return
+    rounds, left = divmod(problem.steps, stages)
+    for times, count in ((rounds, stages), (1, left)):
+        if times and count:
+            with b.repeat(times):
+                for stage in range(count):
+                    with b.repeat(1):
+                        step(stage)
+
+
+def _absorbing_evolution(problem: Evolution, circuit: WalkCircuit) -> Layout:
+    """Absorption sets a flag, which stops the walk and starts a clock that counts the steps since.
+
+    Every step is then the same block, and measuring the clock tells when the walker was absorbed.
+    """
+    assert problem.steps is not None
+    b, steps = circuit.b, problem.steps
+    (stopped,) = b.register("stopped", 1)
+    clock = b.register("clock", max(steps.bit_length(), 1))
+
+    def step(stage: int) -> None:
+        _step(circuit, problem.walk, stage, ~stopped)
+        with b.section("absorption"):
+            with b.computed(b.h, stopped), b.controlled(*(~wire for wire in clock), stopped):
+                if problem.absorbing_indices:
+                    circuit.mark(problem.absorbing_indices, "phase")
+            increment(b, clock, stopped)
+
+    def encode(basis: Basis) -> Fields:
+        when = basis["absorbed_at"]
+        flags = (when > 0).astype(when.dtype)
+        return [*circuit.encode(basis), ((stopped,), flags), (clock, flags * (steps + 1 - when))]
+
+    _prepare(problem, circuit)
+    _in_turns(problem, b, step)
+    return Layout(encode, (*circuit.measured, *clock), replace(circuit.readout, clock_steps=steps))
 
 
 def _tulsi_search(problem: SpatialSearch, circuit: WalkCircuit) -> Layout:
@@ -48,31 +133,40 @@ def _tulsi_search(problem: SpatialSearch, circuit: WalkCircuit) -> Layout:
     assert problem.steps is not None
     b, sine = circuit.b, float(problem.tulsi)
     (qubit,) = b.register("tulsi", 1)
+    direction: Wires = b.register("direction", 1) if problem.both_directions else ()
     with b.section("preparation"):
-        circuit.prepare_uniform()
+        circuit.prepare_search(problem.marking)
+        b.h(*direction)
     with b.repeat(problem.steps), b.section("step"):
         with (
             b.section("oracle", queries=1),
             unprepared(b, b.split, qubit, (sine**2, 1 - sine**2)),
-            b.controlled(~qubit),
+            unprepared(b, b.h, *direction),
+            b.controlled(~qubit, *(~wire for wire in direction)),
         ):
             circuit.mark(problem.marked_indices, problem.marking)
-        with b.controlled(~qubit):
-            _walk(problem, circuit)
+        if direction:
+            with b.section("forward"), b.controlled(~qubit, ~direction[0]):
+                _steps_of_a_query(problem, circuit)
+            with b.section("backward"), b.controlled(~qubit, direction[0]), b.inverted():
+                _steps_of_a_query(problem, circuit)
+        else:
+            with b.controlled(~qubit):
+                _steps_of_a_query(problem, circuit)
         with b.section("tulsi"):
             b.negate(qubit)
 
     def encode(basis: Basis) -> Fields:
-        return [*circuit.encode(basis), ((qubit,), basis["tulsi"])]
+        fields = [*circuit.encode(basis), ((qubit,), basis["tulsi"])]
+        return [*fields, (direction, basis["direction"])] if direction else fields
 
     return replace(circuit.layout(), encode=encode)
 
 
-def _query(problem: SpatialSearch, circuit: WalkCircuit) -> None:
-    with circuit.b.section("oracle", queries=1):
-        circuit.mark(problem.marked_indices, problem.marking)
-
-
-def _walk(problem: SpatialSearch, circuit: WalkCircuit) -> None:
-    with circuit.b.repeat(problem.steps_per_query or 1):
+def _steps_of_a_query(problem: SpatialSearch, circuit: WalkCircuit) -> None:
+    b = circuit.b
+    with b.repeat(problem.steps_per_query or 1):
         circuit.step()
+        if problem.tulsi and problem.walk.stationary_phase:
+            with b.section("phase"):
+                b.phase(-problem.walk.stationary_phase)
