@@ -9,6 +9,7 @@ import math
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import pairwise
 
 from qwcircuits.blocks.scopes import Literals, Scopes, wire_of
 
@@ -141,7 +142,7 @@ def _conditionally_clean_ladder(b: Scopes, controls: Literals) -> Iterator[int]:
         return ~known
 
     def climb_and_descend() -> None:
-        for earlier, pair in zip(pairs, pairs[1:], strict=False):
+        for earlier, pair in pairwise(pairs):
             products.append(store(pair[0], pair[1], earlier[1]) if len(pair) == 2 else pair[0])
         while len(products) > 1:
             products.append(store(products.pop(), products.pop(), pairs[len(products)][0]))

@@ -3,13 +3,17 @@
 from dataclasses import replace
 
 from qwcircuits import reference
+from qwcircuits.lowering import BASES
 from qwcircuits.models.base import Problem
 from qwcircuits.program.construction import constructions
+from qwcircuits.program.cost import Cost, cost_of
 from qwcircuits.program.emitted import Emitted
 from qwcircuits.program.options import CompileOptions
 from qwcircuits.program.program import Program
 from qwcircuits.program.ranking import cheapest, distinct
 from qwcircuits.program.result import require_problem
+
+_MOST_ANGLES_SYNTHESISED_TO_COMPARE = 100
 
 
 def compile(
@@ -50,6 +54,20 @@ def candidates(problem: Problem, options: CompileOptions) -> list[Program]:
         Program(problem, Emitted(each, options), notes)
         for each in distinct(constructions(problem, options))
     ]
+
+
+def costs_by_basis(program: Program) -> dict[str, Cost]:
+    """The program's cost, and that of the same problem compiled for each other basis."""
+    costs = {}
+    for basis in BASES:
+        if basis == program.options.basis:
+            costs[basis] = cost_of(program.emitted)
+            continue
+        options = replace(program.options, basis=basis)
+        emitted = cheapest(constructions(program.problem, options), options)
+        many_angles = len(emitted.inexact_angles) > _MOST_ANGLES_SYNTHESISED_TO_COMPARE
+        costs[basis] = cost_of(emitted, estimate_rotations=many_angles)
+    return costs
 
 
 def _settled(problem: Problem) -> tuple[Problem, tuple[str, ...]]:

@@ -1,4 +1,4 @@
-"""What a circuit costs, rolled up its tree. Nothing is written out, and counts are exact integers."""
+"""What a circuit costs, rolled up its tree in exact integers, with nothing written out."""
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping

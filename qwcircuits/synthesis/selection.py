@@ -22,8 +22,8 @@ def select(
     """Act on the case of the value that the register holds: L − 2 ANDs for L cases.
 
     A case of None does nothing, and neighbours with equal cases act together. `exhaustive` promises
-    that the register holds no unlisted value, so that fewer bits need testing (Babbush et al., 2018).
-    The action must leave the register unchanged.
+    that the register holds no unlisted value, so that fewer bits need testing (Babbush et al.,
+    2018). The action must leave the register unchanged.
     """
     values = sorted(value for value, case in cases.items() if exhaustive or case is not None)
 

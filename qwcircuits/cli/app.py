@@ -1,0 +1,39 @@
+"""The subcommands, by name."""
+
+from typing import Annotated
+
+import typer
+
+from qwcircuits import __version__
+from qwcircuits.cli import algorithms, walks
+from qwcircuits.cli.options import with_option_groups
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+_COMMANDS = {
+    "walk": walks.walk,
+    "search": walks.search,
+    "grover": algorithms.grover,
+    "distinct": algorithms.distinct,
+}
+for _name, _command in _COMMANDS.items():
+    app.command(_name)(with_option_groups(_command))
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"qwcircuits {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _overview(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Quantum walks and search algorithms as verified Toffoli/CNOT/H/T circuits.
+
+    Each problem's command compiles it, counts its cost, simulates its gates and cross-checks them
+    against matrices. Try: qwcircuits search torus:16x16 --mark 3,5 --tulsi
+    """

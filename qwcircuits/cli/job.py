@@ -1,0 +1,92 @@
+"""The whole job of a command: compile, count, simulate, cross-check and write what was asked."""
+
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from qwcircuits.cli import sections
+from qwcircuits.cli.options import CircuitOptions, OutputOptions, RunOptions
+from qwcircuits.cli.report import Report
+from qwcircuits.errors import InputError, LimitError, require_choice
+from qwcircuits.formats.atomic import check_writable
+
+if TYPE_CHECKING:
+    from qwcircuits.models.base import Problem
+    from qwcircuits.program.program import Program
+    from qwcircuits.program.result import Result
+    from qwcircuits.program.verification import Verification
+
+
+@dataclass(frozen=True)
+class JobOptions:
+    circuit: CircuitOptions
+    run: RunOptions
+    output: OutputOptions
+
+    def check(self) -> None:
+        """Catch what is wrong before any work is done."""
+        from qwcircuits.program import simulation
+
+        self.circuit.checked()
+        require_choice("--engine", self.run.engine, simulation.ENGINES)
+        simulation.check_sampling(self.run.shots, self.run.seed)
+        output = self.output
+        for path in (output.out, output.plot, output.report):
+            if path is not None:
+                check_writable(path)
+        if output.out is not None and output.out.suffix.lower() not in (".qasm", ".qpy"):
+            raise InputError(f"--out is {output.out}; give a name that ends in .qasm or .qpy.")
+        if output.qasm_version not in (2, 3):
+            raise InputError(f"--qasm-version is {output.qasm_version}; give 3 or 2.")
+
+
+def do_job(
+    problem: "Problem",
+    job: JobOptions,
+    *,
+    notes: Sequence[str] = (),
+    answer: Callable[[Report, "Result"], None] = sections.show_answer,
+) -> Report:
+    """`notes` are about the input. `answer` reports what the result means for this problem."""
+    from qwcircuits.program.compiler import compile_with
+
+    job.check()
+    report = Report(job.output.json)
+    program = compile_with(problem, job.circuit.checked())
+    sections.show_problem(report, program.problem)
+    report.note(*notes, *program.notes)
+    sections.show_costs(report, program, in_detail=job.run.cost_only)
+    result = verification = None
+    if not job.run.cost_only:
+        if program.measured:
+            result = _simulate(program, job.run)
+            sections.show_result(report, result)
+            answer(report, result)
+        if not job.run.no_verify:
+            verification = _cross_check(report, program, job.run)
+    if (path := job.output.out) is not None and not report.failed:
+        program.save(path, qasm_version=job.output.qasm_version)
+        report.section(f"Saved the circuit to {path}", circuit_file=str(path))
+    if job.output.plot is not None or job.output.report is not None:
+        from qwcircuits.cli import pictures
+
+        pictures.write(report, job.output, program, result, verification)
+    return report
+
+
+def _simulate(program: "Program", run: RunOptions) -> "Result":
+    return program.simulate(
+        engine=run.engine, shots=run.shots, seed=run.seed, progress=sys.stderr.isatty()
+    )
+
+
+def _cross_check(report: Report, program: "Program", run: RunOptions) -> "Verification | None":
+    try:
+        verification = program.verify(engine=run.engine, seed=run.seed or 0)
+    except LimitError as error:
+        report.section(f"Not cross-checked. {error}", verification=None)
+        return None
+    report.section(str(verification), verification=verification.to_json())
+    report.failed |= not verification.passed
+    return verification

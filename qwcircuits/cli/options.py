@@ -1,0 +1,84 @@
+"""Groups of options that several commands share."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, is_dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+if TYPE_CHECKING:
+    from qwcircuits.program.options import CompileOptions
+
+
+def with_option_groups(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Spread each parameter that is a dataclass into its fields, which typer can then read."""
+
+    def spread(function: Callable[..., Any]) -> list[inspect.Parameter]:
+        parameters = []
+        for parameter in inspect.signature(function).parameters.values():
+            if is_dataclass(parameter.annotation):
+                parameters += spread(parameter.annotation)  # type: ignore[arg-type]
+            else:
+                parameters.append(parameter.replace(kind=parameter.KEYWORD_ONLY))
+        return parameters
+
+    def gather(function: Any, values: dict[str, Any]) -> Any:
+        return function(
+            **{
+                name: gather(each.annotation, values)
+                if is_dataclass(each.annotation)
+                else values[name]
+                for name, each in inspect.signature(function).parameters.items()
+            }
+        )
+
+    def spread_command(**values: Any) -> Any:
+        return gather(command, values)
+
+    parameters = spread(command)
+    spread_command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    spread_command.__annotations__ = {each.name: each.annotation for each in parameters}
+    spread_command.__doc__ = command.__doc__
+    return spread_command
+
+
+@dataclass(frozen=True)
+class CircuitOptions:
+    basis: Annotated[str, Option(help="The gate set: toffoli, clifford+t or cx.")] = "toffoli"
+    optimize: Annotated[str | None, Option(help="What to make least: t, cx, depth or qubits.")] = (
+        None
+    )
+    max_ancillas: Annotated[int | None, Option(help="The most ancillas to use.")] = None
+    epsilon: Annotated[
+        float, Option(help="The error of the whole circuit, where it cannot be exact.")
+    ] = 1e-6
+    measured_uncompute: Annotated[
+        bool, Option("--measured-uncompute", help="Erase ANDs by measurement.")
+    ] = False
+
+    def checked(self) -> "CompileOptions":
+        from qwcircuits.program.options import CompileOptions
+
+        return CompileOptions(**vars(self))
+
+
+@dataclass(frozen=True)
+class RunOptions:
+    engine: Annotated[str, Option(help="The simulator: auto, aer or sparse.")] = "auto"
+    shots: Annotated[int | None, Option(help="Sample this many shots; exact by default.")] = None
+    seed: Annotated[int | None, Option(help="The seed of everything random.")] = None
+    cost_only: Annotated[
+        bool, Option("--cost-only", help="Count the gates, at any size, and simulate nothing.")
+    ] = False
+    no_verify: Annotated[bool, Option("--no-verify", help="Skip the cross-check.")] = False
+
+
+@dataclass(frozen=True)
+class OutputOptions:
+    json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False
+    out: Annotated[Path | None, Option(help="Save the circuit as .qasm or .qpy.")] = None
+    qasm_version: Annotated[int, Option(help="The OpenQASM version of --out: 3 or 2.")] = 3
+    plot: Annotated[Path | None, Option(help="Draw the natural picture into this file.")] = None
+    report: Annotated[Path | None, Option(help="Write a self-contained HTML page.")] = None

@@ -1,0 +1,135 @@
+"""The paragraphs that every problem's command prints."""
+
+from typing import TYPE_CHECKING
+
+from qwcircuits.cli.report import Report, table
+from qwcircuits.limits import format_count
+
+if TYPE_CHECKING:
+    from qwcircuits.models.base import Problem
+    from qwcircuits.program.cost import Cost
+    from qwcircuits.program.program import Program
+    from qwcircuits.program.result import Result
+
+_OUTCOMES_SHOWN = 8
+_ITEMS_SHOWN = 8
+_COUNTS = {
+    "toffoli": "Toffoli",
+    "t": "T",
+    "two_qubit": "two-qubit",
+    "rotations": "rotations",
+    "measurements": "measurements",
+}
+_FIGURES = {
+    "qubits": "qubits",
+    "ancillas": "of them ancillas",
+    **_COUNTS,
+    "depth": "depth",
+    "t_depth": "T-depth",
+    "queries": "oracle queries",
+}
+_SIGNS = {"bound": ("≤", "an upper bound"), "estimate": ("≈", "an estimate")}
+
+
+def show_problem(report: Report, problem: "Problem") -> None:
+    settings = problem.describe()
+    title = str(settings.get("problem", "one step")).capitalize()
+    shown = {
+        name.replace("_", " "): _setting(value)
+        for name, value in settings.items()
+        if name != "problem" and value is not None and value is not False
+    }
+    width = max(map(len, shown), default=0)
+    report.section(
+        title, *(f"  {n:{width}}  {value}" for n, value in shown.items()), problem=settings
+    )
+
+
+def show_costs(report: Report, program: "Program", *, in_detail: bool) -> None:
+    from qwcircuits.program.compiler import costs_by_basis
+
+    costs, basis = costs_by_basis(program), program.options.basis
+    rows = [
+        (label, *(_figure(c, name) for c in costs.values())) for name, label in _FIGURES.items()
+    ]
+    kinds = {kind for cost in costs.values() for kind in cost.inexact.values()}
+    report.section(
+        f"Cost in each basis (the circuit is in {basis})",
+        *table([("", *costs), *rows]),
+        *(f"  {sign} marks {meaning}" for kind, (sign, meaning) in _SIGNS.items() if kind in kinds),
+        basis=basis,
+        cost=costs[basis].to_json(),
+        cost_by_basis={name: cost.to_json() for name, cost in costs.items()},
+    )
+    if in_detail:
+        cost = costs[basis]
+        parts = {
+            **cost.by_component,
+            **({"one step alone": cost.per_step} if cost.per_step else {}),
+        }
+        rows = [(part, *(getattr(c, name) for name in _COUNTS)) for part, c in parts.items()]
+        report.section(f"By component, in {basis}", *table([("", *_COUNTS.values()), *rows]))
+
+
+def show_result(report: Report, result: "Result") -> None:
+    from qwcircuits.models.readout import label_to_json
+
+    total = len(result.probabilities)
+    rows = [(outcome_text(o), f"{p:.6f}") for o, p in result.most_likely(_OUTCOMES_SHOWN)]
+    how = "exact" if result.shots is None else f"{result.shots:,} shots"
+    lines = [f"Result on {result.engine} ({how})", *table([("outcome", "probability"), *rows])]
+    if total > _OUTCOMES_SHOWN:
+        lines.append(f"  … and {total - _OUTCOMES_SHOWN:,} more, which --json lists")
+    if result.success_probability is not None:
+        lines.append(f"  Success probability {result.success_probability:.6f}")
+    if result.dropped > 1e-11:
+        lines.append(f"  The engine dropped a norm of at most {result.dropped:.1e}")
+    listed = result.probabilities.items() if report.as_json else ()
+    report.section(
+        *lines,
+        result={
+            "engine": result.engine,
+            "shots": result.shots,
+            "dropped_norm": result.dropped,
+            "success_probability": result.success_probability,
+            "probabilities": [[label_to_json(outcome), p] for outcome, p in listed],
+        },
+    )
+
+
+def show_answer(report: Report, result: "Result") -> None:
+    """For a search, the likeliest outcome that passes the classical check."""
+    from qwcircuits.models.readout import label_to_json
+
+    if not result.problem.is_search:
+        return
+    if (found := likeliest_solution(result)) is None:
+        report.section("Answer: no outcome of this run is a solution.", answer=None)
+    else:
+        text = f"Answer: {outcome_text(found[0])}, checked classically (probability {found[1]:.6f})"
+        report.section(text, answer=label_to_json(found[0]))
+
+
+def likeliest_solution(result: "Result") -> tuple[object, float] | None:
+    is_solution = result.problem.is_solution
+    solutions = (item for item in result.probabilities.items() if is_solution(item[0]))
+    return max(solutions, key=lambda item: round(item[1], 12), default=None)
+
+
+def outcome_text(outcome: object) -> str:
+    return "(nothing)" if outcome is None else str(outcome)
+
+
+def _figure(cost: "Cost", name: str) -> str:
+    count = getattr(cost, name)
+    sign = _SIGNS[cost.inexact[name]][0] if name in cost.inexact else ""
+    return sign + (format_count(count) if sign == "≈" else f"{count:,}")
+
+
+def _setting(value: object) -> str:
+    if isinstance(value, list):
+        more = f" … ({len(value):,} in all)" if len(value) > _ITEMS_SHOWN else ""
+        return ", ".join(map(_setting, value[:_ITEMS_SHOWN])) + more
+    if isinstance(value, float):
+        return f"{value:.6g}"
+    return "yes" if value is True else str(value)
