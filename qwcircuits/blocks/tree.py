@@ -18,9 +18,11 @@ class Call(NamedTuple):
 
     @property
     def qubits(self) -> Wires:
-        """The caller's wires that the block touches."""
+        """The caller's wires that the block touches. A sealed block hides which those are."""
         if self.wires is None:
             return self.block.qubits
+        if self.block.sealed:
+            return self.wires
         return tuple([self.wires[q] for q in self.block.qubits])
 
     def inverse(self) -> "Call":
@@ -40,7 +42,7 @@ class Block:
     """A sequence of gates and calls. Blocks are shared, so they compare and hash by identity.
 
     `queries` is the number of oracle queries that the block itself stands for. A `sealed` block is
-    never optimised together with its surroundings.
+    never optimised together with its surroundings, and what is inside it has no effect on them.
     """
 
     ops: tuple[Op, ...]

@@ -30,9 +30,9 @@ def _peel(
     call: Call, flatten: Callable[[Block], list[Op]], known: dict[int, int], out: list[Op]
 ) -> Call:
     """Write out the first rounds of a repeat, for as long as that saves Toffolis."""
-    if call.block.size > _LONGEST_ROUND_PEELED:
-        return call
     body = [op._replace(part=op.part or call.part) for op in flatten(call.block)]
+    if len(body) > _LONGEST_ROUND_PEELED:
+        return call
     for _ in range(min(call.times, _MOST_ROUNDS_PEELED)):
         known_after = dict(known)
         simplified = _simplify(body, known_after)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from qwcircuits.blocks import Block, Builder, Plan, Wires
+from qwcircuits.blocks import Block, Builder, Call, Plan, Wires
 from qwcircuits.blocks.counts import distinct_blocks
 from qwcircuits.errors import InputError
 from qwcircuits.models.base import Problem
@@ -48,6 +48,27 @@ class Construction:
     def distinct_ops(self) -> int:
         return sum(len(block.ops) for block in distinct_blocks(self.block))
 
+    @cached_property
+    def has_sealed_blocks(self) -> bool:
+        return any(block.sealed for block in distinct_blocks(self.block))
+
+    def blinded(self) -> "Construction":
+        """With its sealed blocks emptied, so that the data inside them cannot sway a choice."""
+        if not self.has_sealed_blocks:
+            return self
+        known: dict[Block, Block] = {}
+
+        def blind(block: Block) -> Block:
+            if block not in known:
+                ops = () if block.sealed else block.ops
+                calls = (
+                    op._replace(block=blind(op.block)) if isinstance(op, Call) else op for op in ops
+                )
+                known[block] = replace(block, ops=tuple(calls))
+            return known[block]
+
+        return replace(self, block=blind(self.block))
+
 
 def constructions(problem: Problem, options: CompileOptions) -> list[Construction]:
     """Those that fit `max_ancillas` and could be the best for the objective."""
@@ -59,7 +80,7 @@ def constructions(problem: Problem, options: CompileOptions) -> list[Constructio
     if objective == "qubits":  # the ancillas that it cannot do without may serve elsewhere too
         budget = min(each.ancillas for each in found) if budget is None else budget
         allowances.append(min(budget, *(each.ancillas for each in found)))
-    if found[0].distinct_ops <= _MOST_OPS_OF_A_SMALL_CIRCUIT:
+    if found[0].distinct_ops <= _MOST_OPS_OF_A_SMALL_CIRCUIT and not found[0].has_sealed_blocks:
         favours = _FAVOURS
         allowances += [few for few in (0, 1) if few < found[0].ancillas]
     for favour in favours:

@@ -22,8 +22,16 @@ _ROUGH_CX = {"and": 3, "unand": 3, "rccx": 3, "ccx": 6, "ccz": 6, "cx": 1, "cz":
 
 def cheapest(found: Sequence[Construction], options: CompileOptions) -> Emitted:
     """T is always counted in Clifford+T and CX without Toffolis, whatever the basis asked for."""
+    if len(found) == 1:
+        return Emitted(found[0], options)
+    originals = {each.blinded(): each for each in found}
+    best = _cheapest(distinct(list(originals)), options)
+    original = originals[best.construction]
+    return best if original is best.construction else Emitted(original, options)
+
+
+def _cheapest(found: Sequence[Construction], options: CompileOptions) -> Emitted:
     objective = options.objective
-    found = distinct(found)
     if objective == "qubits":
         fewest = min(each.width for each in found)
         found, objective = [each for each in found if each.width == fewest], "t"

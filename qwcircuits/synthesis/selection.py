@@ -109,9 +109,10 @@ def lookup(b: Builder, index: Sequence[int], target: Sequence[int], table: Seque
                 coefficients[subset] ^= coefficients[subset ^ 1 << bit]
 
     def write(subset: int, *literals: int) -> None:
-        with b.controlled(*literals):
-            b.xor(target, coefficients[subset])
+        b.xor(target, coefficients[subset], *literals)
 
+    with b.ancillas(min(max(len(table).bit_length() - 2, 0), b.spare)):
+        pass  # as many as any table of this length could need, so that the width hides the data
     for_each_monomial(b, index, len(table), write)
 
 
