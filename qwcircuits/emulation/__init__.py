@@ -9,13 +9,17 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from qwcircuits.emulation.aer import aer_is_quick, run_aer
     from qwcircuits.emulation.engine import run_sparse
+    from qwcircuits.emulation.importing import from_qiskit
+    from qwcircuits.emulation.sampler import SparseSampler
     from qwcircuits.emulation.state import SparseState
 
-__all__ = ["SparseState", "aer_is_quick", "run_aer", "run_sparse"]
+__all__ = ["SparseSampler", "SparseState", "aer_is_quick", "from_qiskit", "run_aer", "run_sparse"]
 
 _MODULES = {
+    "SparseSampler": "sampler",
     "SparseState": "state",
     "aer_is_quick": "aer",
+    "from_qiskit": "importing",
     "run_aer": "aer",
     "run_sparse": "engine",
 }

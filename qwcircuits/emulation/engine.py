@@ -1,14 +1,30 @@
-"""The sparse engine, gate by gate."""
+"""The sparse engine: runs a schedule on the basis states that have an amplitude."""
 
-import cmath
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from numbers import Real
 
 import numpy as np
 
 from qwcircuits import limits
-from qwcircuits.blocks import Block, Call, Gate, Wires
-from qwcircuits.emulation.matrices import Matrix, X, controlled_matrices
-from qwcircuits.emulation.state import SparseState, rank_columns, starting_state, words_for
+from qwcircuits.blocks import Block
+from qwcircuits.emulation.mixture import Branch, Collapse, Shots
+from qwcircuits.emulation.permutation import ErasureFailed
+from qwcircuits.emulation.progress import Progress
+from qwcircuits.emulation.replay import Replay
+from qwcircuits.emulation.rows import Budget, Rows, TooManyRows
+from qwcircuits.emulation.schedule import Loop, Node, Observe, as_unitary, schedule
+from qwcircuits.emulation.state import SparseState, starting_state, words_for
+from qwcircuits.emulation.stretch import Forget, Step, Stretch, Unitary
+from qwcircuits.emulation.tracing import trace
+from qwcircuits.errors import InputError, LimitError, require_choice
+
+Observer = tuple[Block, Callable[[SparseState], object]]
+
+# Tracing costs as much as four to eight direct runs of the loop's body, and replay next to nothing.
+_FEWEST_REPEATS_TRACED = 10
+# An outer loop is traced as a whole unless its inner loops, written out, come to more stages.
+_MOST_STAGES_TRACED = 2000
 
 
 def run_sparse(
@@ -18,118 +34,224 @@ def run_sparse(
     *,
     tolerance: float = 1e-14,
     replay: str = "auto",
-    observe: tuple[Block, Callable[[SparseState], object]] | None = None,
+    observe: Observer | None = None,
     progress: bool = False,
 ) -> SparseState:
-    """The state that `block` makes from `start`."""
+    """The state that `block` makes from `start`, which may be unnormalised and wider than it.
+
+    Amplitudes up to `tolerance` are dropped and counted in the result's `dropped`. `replay` says
+    when to trace a repeated block once and replay its tables: "auto", "always" or "never".
+    `observe` is a block and a function that gets the state after every application of that block.
+
+    >>> from qwcircuits.blocks import Gate
+    >>> state = run_sparse(Block((Gate("h", (0,)), Gate("cx", (0, 999)))), 1000)
+    >>> state.read([0, 999]).tolist()
+    [0, 3]
+    """
+    if not isinstance(tolerance, Real) or not 0 <= float(tolerance) < 1:
+        raise InputError(f"tolerance is {tolerance!r}; give a number from 0 up to 1, like 1e-14.")
+    require_choice("replay", replay, ("auto", "always", "never"))
     start = starting_state(start, width, block.qubits)
-    width = max(width, start.width)
-    keys = np.zeros((words_for(width), len(start)), np.uint64)
-    keys[: start.keys.shape[1]] = start.keys.T
-    branches = [(keys, start.amplitudes.copy(), frozenset[int]())]
-    dropped = start.dropped
+    run = Run(block, width, start, tolerance, replay, observe, progress)
+    return run.state(run.to_the_end())
 
-    def ones(keys: np.ndarray, wires: Wires) -> np.ndarray:
-        mask = np.ones(keys.shape[1], np.uint64)
-        for wire in wires:
-            mask &= keys[wire // 64] >> (wire % 64)
-        return mask
 
-    def apply(
-        keys: np.ndarray, values: np.ndarray, controls: Wires, target: int, matrix: Matrix
-    ) -> tuple[np.ndarray, np.ndarray]:
-        nonlocal dropped
-        on, (word, shift) = ones(keys, controls), divmod(target, 64)
-        if matrix == X:
-            keys[word] ^= on << shift
-            return keys, values
-        bit = ones(keys, (target,))
-        stay = np.where(on, np.where(bit, matrix[3], matrix[0]), 1) * values
-        if matrix[1] == 0:
-            return keys, stay
-        limits.MEMORY.check(8 * (keys.nbytes + values.nbytes), "The sparse state")
-        flipped = keys.copy()
-        flipped[word] ^= np.uint64(1 << shift)
-        keys = np.hstack([keys, flipped])
-        first, rank = rank_columns(keys)
-        total = np.zeros(len(first), complex)
-        move = on * np.where(bit, matrix[1], matrix[2]) * values
-        np.add.at(total, rank, np.concatenate([stay, move]))
-        kept = np.abs(total) > tolerance
-        dropped += float(np.linalg.norm(total[~kept]))
-        return keys[:, first[kept]], total[kept]
+class Run:
+    """One run of a block. With `shots` it follows only the outcomes that some shot takes."""
 
-    def state() -> SparseState:
-        labels = np.repeat(np.arange(len(branches)), [len(b[1]) for b in branches])
-        keys, values = (np.hstack([b[part] for b in branches]) for part in (0, 1))
-        mixed = labels if len(branches) > 1 else None
-        return SparseState(keys.T, values, width, dropped, len(branches), branch_of=mixed)
+    def __init__(
+        self,
+        block: Block,
+        width: int,
+        start: SparseState,
+        tolerance: float = 1e-14,
+        replay: str = "auto",
+        observe: Observer | None = None,
+        progress: bool = False,
+        shots: Shots | None = None,
+    ) -> None:
+        self._root = schedule(block, observe[0] if observe else None)
+        self._width = max(width, start.width)
+        self._start = start
+        self._replay = replay
+        self._observer = observe[1] if observe else None
+        self._shots = shots
+        self._progress = Progress(self._root.size, show=progress)
+        self._memory = limits.MEMORY.value
+        # Rounding error goes with the size of the amplitudes, and so does the tolerance.
+        weights = start.probabilities
+        scale = min(weights.sum(), max(1.0, weights.max(initial=0.0))) ** 0.5
+        self._budget = Budget(float(tolerance * scale), self._memory, start.dropped)
+        self._collapse = Collapse(self._budget, shots)
+        self._last_replay: tuple[list[Node], Replay] | None = None
 
-    def merge(dead: set[int | None]) -> None:
-        merged: list[tuple[np.ndarray, np.ndarray, frozenset[int]]] = []
-        for keys, values, bits in branches:
-            bits -= dead
-            unit = SparseState(keys.T, values / np.linalg.norm(values), width)
-            for other_keys, other, other_bits in merged:
-                norm = np.linalg.norm(other)
-                twin = SparseState(other_keys.T, other / norm, width)
-                if bits == other_bits and unit.difference(twin) < 1e-13:
-                    other *= np.hypot(norm, np.linalg.norm(values)) / norm
-                    break
+    def to_the_end(self) -> list[Branch]:
+        with self._saying_how_far():
+            return self._collapse.forget(None, self._loop(self._root, self._first_branches()))
+
+    def state(self, branches: Sequence[Branch]) -> SparseState:
+        sizes = [len(branch.rows.keys) for branch in branches]
+        if len(branches) == 1:
+            keys, amplitudes = branches[0].rows
+        else:
+            empty = Rows(np.empty((0, words_for(self._width)), np.uint64), np.empty(0))
+            keys, amplitudes = map(
+                np.concatenate, zip(empty, *(b.rows for b in branches), strict=True)
+            )
+        return SparseState(
+            keys,
+            amplitudes,
+            self._width,
+            self._budget.dropped,
+            max(len(branches), 1),
+            branch_of=np.repeat(np.arange(len(sizes)), sizes) if len(sizes) > 1 else None,
+            exact_phase=self._start.exact_phase and self._collapse.exact_phase,
+            sampled=self._start.sampled,
+        )
+
+    @contextmanager
+    def _saying_how_far(self) -> Iterator[None]:
+        try:
+            yield
+        except TooManyRows as error:
+            size = error.size + self._memory - self._budget.memory
+            raise LimitError(
+                f"After {self._progress} the state grows to {limits.format_count(error.rows)} "
+                f"basis states, which needs {limits.format_bytes(size)}, and the limit is "
+                f"{limits.format_bytes(self._memory)}. Try a smaller problem or fewer steps, or "
+                f"count its cost without running it. {limits.MEMORY.variable} sets the limit."
+            ) from None
+        except KeyboardInterrupt as interrupt:
+            interrupt.add_note(f"The simulation stopped after {self._progress}.")
+            raise
+        finally:
+            self._progress.close()
+
+    def _first_branches(self) -> list[Branch]:
+        start = self._start
+        keys = np.zeros((len(start), words_for(self._width)), np.uint64)
+        keys[:, : start.keys.shape[1]] = start.keys
+        rows = Rows(keys, start.amplitudes)
+        labels = np.zeros(len(start), int) if start.branch_of is None else start.branch_of
+        parts = [(labels == label) & (start.amplitudes != 0) for label in range(start.branches)]
+        shots = np.arange(self._shots.count) if self._shots else None
+        return [
+            Branch(rows.take(np.flatnonzero(part)), shots=shots) for part in parts if part.any()
+        ]
+
+    def _nodes(self, nodes: Sequence[Node], branches: list[Branch]) -> list[Branch]:
+        for node in nodes:
+            if isinstance(node, Stretch):
+                branches = self._stretch(node, branches)
+            elif isinstance(node, Loop):
+                branches = self._loop(node, branches)
+            elif self._observer:
+                copies = [Branch(branch.rows.copy()) for branch in branches]
+                self._observer(self.state(self._collapse.merge(copies)))
+        return branches
+
+    def _stretch(self, stretch: Stretch, branches: list[Branch]) -> list[Branch]:
+        done = self._progress.done
+        if not stretch.has_erasures:
+            return self._steps(stretch.steps, branches, stretch.size)
+        try:
+            copies = [Branch(branch.rows.copy(), branch.bits, branch.shots) for branch in branches]
+            branches = self._steps(stretch.shortcut, copies, stretch.size)
+        except ErasureFailed:
+            self._progress.reach(done)
+            return self._steps(stretch.steps, branches, stretch.size)
+        for branch in branches:
+            branch.bits = branch.bits.difference(stretch.erased_bits)
+            if self._shots:
+                for bit in stretch.erased_bits:
+                    self._shots.toss(bit, branch.shots, 0.5)
+        return branches
+
+    def _steps(self, steps: Sequence[Step], branches: list[Branch], size: int) -> list[Branch]:
+        done = self._progress.done
+        for index, step in enumerate(steps):
+            if isinstance(step, Unitary):
+                self._unitary(step, branches, size // len(steps))
+            elif isinstance(step, Forget):
+                branches = self._collapse.forget(step.bit, branches)
             else:
-                merged.append((keys, values, bits))
-        branches[:] = merged
+                branches = self._collapse.apply(step, branches)
+            self._progress.reach(done + size * (index + 1) // len(steps))
+        return branches
 
-    def run_gate(gate: Gate) -> None:
-        after = []
-        for keys, values, bits in branches:
-            if gate.name in ("measure", "reset") and (
-                gate.name == "measure" or gate.bit in {None, *bits}
-            ):
-                outcome = ones(keys, gate.qubits)
-                for value in np.unique(outcome):
-                    part = keys[:, outcome == value], values[outcome == value]
-                    if gate.name == "reset":
-                        after.append(
-                            (*(apply(*part, (), gate.qubits[0], X) if value else part), bits)
-                        )
-                    else:
-                        assert gate.bit is not None
-                        after.append((*part, bits | {gate.bit} if value else bits - {gate.bit}))
-                continue
-            if gate.bit is None or gate.bit in bits:
-                if gate.name == "gphase":
-                    values = values * cmath.exp(1j * gate.params[0])
-                else:
-                    for part_of_gate in controlled_matrices(gate):
-                        keys, values = apply(keys, values, *part_of_gate)
-            after.append((keys, values, bits))
-        branches[:] = after
+    def _unitary(self, unitary: Unitary, branches: list[Branch], size: int) -> None:
+        done = self._progress.done
+        active = [b for b in branches if unitary.bit is None or unitary.bit in b.bits]
+        for index, stage in enumerate(unitary.stages):
+            held = sum(map(_bytes_of, branches))
+            for branch in active:
+                held -= _bytes_of(branch)
+                self._budget.memory = self._memory - held
+                branch.rows = stage.apply(branch.rows, self._budget)
+                held += _bytes_of(branch)
+            self._progress.reach(done + size * (index + 1) // len(unitary.stages))
+        if unitary.phase != 1:
+            for branch in active:
+                branch.rows.amplitudes[:] *= unitary.phase
 
-    def written_out(block: Block, wires: Wires) -> list[Gate | None]:
-        ops: list[Gate | None] = []
-        for op in block.ops:
-            op = op.on(wires)
-            if isinstance(op, Call):
-                ops += written_out(op.block, op.wires or ()) * op.times
-            else:
-                ops.append(op)
-        return [*ops, None] if observe and observe[0] is block else ops
+    def _loop(self, loop: Loop, branches: list[Branch]) -> list[Branch]:
+        """Replay what is worth tracing. After a trace that is not, run directly for a while."""
+        fewest = 2 if self._replay == "always" else _FEWEST_REPEATS_TRACED
+        observed = bool(loop.body) and isinstance(loop.body[-1], Observe)
+        body = None
+        if self._replay != "never" and loop.times >= fewest and not self._tosses_coins(loop.body):
+            body = as_unitary(loop.body[:-1] if observed else loop.body, _MOST_STAGES_TRACED)
+        left, pause = loop.times, 1
+        while left and branches:
+            if body and left >= fewest and len(branches) == 1 and not branches[0].bits:
+                replay = self._replay_for(loop, body, branches[0].rows, left, fewest)
+                if replay:
+                    times = min(left, replay.valid_for or left)
+                    branches[0].rows = self._repeat(replay, times, loop.body_size, observed)
+                    left -= times
+                    continue
+                pause *= 2
+            times = min(left, pause) if body else left
+            for _ in range(times):
+                branches = self._nodes(loop.body, branches)
+            left -= times
+        return branches
 
-    ops = written_out(block, tuple(range(width)))
-    live: set[int] = set()
-    last_use = set()
-    for index in reversed(range(len(ops))):
-        gate = ops[index]
-        if gate and gate.bit is not None:
-            if gate.bit not in live:
-                last_use.add(index)
-            (live.discard if gate.name == "measure" else live.add)(gate.bit)
-    for index, gate in enumerate(ops):
-        if gate:
-            run_gate(gate)
-            if index in last_use or gate.name == "reset":
-                merge({gate.bit} if index in last_use else set())
-        elif observe:
-            observe[1](state())
-    return state()
+    def _tosses_coins(self, nodes: Sequence[Node]) -> bool:
+        """Whether shots record the outcomes of erasures here, which replay would pass over."""
+        return self._shots is not None and any(
+            self._tosses_coins(node.body) if isinstance(node, Loop) else node.has_erasures
+            for node in nodes
+            if not isinstance(node, Observe)
+        )
+
+    def _replay_for(
+        self, loop: Loop, body: Unitary, rows: Rows, times: int, fewest: int
+    ) -> Replay | None:
+        """Tables for the loop's body, loaded with `rows`. An inner loop finds its last ones."""
+        if self._last_replay and self._last_replay[0] is loop.body:
+            replay = self._last_replay[1]
+            if replay.valid_for is None and replay.load(rows):
+                return replay
+        self._last_replay = None
+        traced = trace(body, rows, times, fewest, self._memory)
+        if traced is None or not traced.load(rows):
+            return None
+        self._last_replay = loop.body, traced
+        return traced
+
+    def _repeat(self, replay: Replay, times: int, size: int, observed: bool) -> Rows:
+        for _ in range(times):
+            replay.step()
+            self._budget.dropped += replay.drops_per_step
+            self._progress.reach(self._progress.done + size)
+            if observed and self._observer:
+                rows, _ = replay.rows(self._budget.tolerance)
+                self._observer(self.state([Branch(rows)]))
+        rows, dropped = replay.rows(self._budget.tolerance)
+        self._budget.dropped += dropped
+        return rows
+
+
+def _bytes_of(branch: Branch) -> int:
+    return branch.rows.keys.nbytes + branch.rows.amplitudes.nbytes

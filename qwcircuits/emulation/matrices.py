@@ -9,6 +9,12 @@ from qwcircuits.blocks import Gate, Wires
 Matrix = tuple[complex, complex, complex, complex]
 """A 2×2 matrix, row by row."""
 
+Table = tuple[Matrix, ...]
+"""A matrix for each value of some controls."""
+
+ROUNDING = 1e-14
+"""An entry of a product of gates that is smaller than this is rounding error, and counts as 0."""
+
 _HALF = math.sqrt(0.5)
 IDENTITY: Matrix = (1, 0, 0, 1)
 X: Matrix = (0, 1, 1, 0)
@@ -52,3 +58,19 @@ def controlled_matrices(gate: Gate) -> list[tuple[Wires, int, Matrix]]:
     if gate.name == "rccx":
         return [(controls[:1], target, Z), (controls, target, (0, 1j, 1j, 0))]
     return [(controls, target, target_matrix(gate.name, gate.params))]
+
+
+def product(second: Matrix, first: Matrix) -> Matrix:
+    a, b, c, d = second
+    e, f, g, h = first
+    return (a * e + b * g, a * f + b * h, c * e + d * g, c * f + d * h)
+
+
+def adjoint(matrix: Matrix) -> Matrix:
+    a, b, c, d = matrix
+    return (a.conjugate(), c.conjugate(), b.conjugate(), d.conjugate())
+
+
+def is_classical(matrix: Matrix) -> bool:
+    """Whether a unitary takes basis states to basis states, with phases."""
+    return abs(matrix[0]) < ROUNDING or abs(matrix[1]) < ROUNDING

@@ -174,7 +174,7 @@ def _check_wires(wires: Sequence[int], width: int) -> None:
 
 
 def _spans(wires: Sequence[int]) -> Iterator[tuple[int, int, int, int]]:
-    """Each stretch of neighbouring wires in one word, as (place in the value, word, shift, mask)."""
+    """Each stretch of adjacent wires in one word, as (place in the value, word, shift, mask)."""
     start = 0
     for end in range(1, len(wires) + 1):
         if end == len(wires) or wires[end] != wires[end - 1] + 1 or wires[end] % 64 == 0:

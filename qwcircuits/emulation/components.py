@@ -1,0 +1,140 @@
+"""Which rows the stages mix with one another, and where a list of stages is best cut."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from qwcircuits.emulation.branching import MOST_TARGETS, Branching
+from qwcircuits.emulation.native import kernel
+from qwcircuits.emulation.passes import Stage
+from qwcircuits.emulation.rows import Budget, Rows
+
+# Up to this mean size of components, one pass over longer stages beats two over shorter ones.
+_CHEAP_SIZE = 8
+# Branching stages to look past the last cheap cut, for the end of a wide reflection.
+_LOOK_AHEAD = 48
+
+
+class Cut(NamedTuple):
+    """The first `length` stages, and a label for each input row that those it mixes with share."""
+
+    length: int
+    labels: np.ndarray
+
+
+def cuts(stages: Sequence[Stage], rows: Rows, budget: Budget) -> list[Cut]:
+    """Where to end the first segment, best first. `rows` is a random state, and is used up.
+
+    A reflection V·D·V† joins rows until its middle and no more after it. So a segment ends well
+    after a branching stage that joined nothing, and just before one that does.
+    """
+    count = len(rows.keys)
+    parent, sizes = np.arange(count, dtype=np.int32), np.ones(count, np.int32)
+    labels = parent.copy()
+    found: dict[str, Cut] = {}
+    squares, largest, settled, patience = count, 1, False, _LOOK_AHEAD
+    for length, stage in enumerate([*stages, None]):
+        if stage is not None and not isinstance(stage, Branching):
+            rows = stage.apply(rows, budget)
+            continue
+        cheap, narrow = squares <= _CHEAP_SIZE * count, largest <= 1 << MOST_TARGETS
+        started = length and any(isinstance(earlier, Branching) for earlier in stages[:length])
+        cut, growth = Cut(length, parent.copy()), 0
+        if stage is not None:
+            rows, groups = stage.apply_in_groups(rows, budget)
+            labels, growth, joined = _join(parent, sizes, labels, *groups)
+            squares, largest = squares + growth, max(largest, joined)
+        if stage is None or (growth and started):
+            if narrow or "narrow" not in found:
+                found["narrow"] = cut
+            if settled or stage is None:
+                found["cheap" if cheap else "wide"] = cut
+        settled = not growth
+        patience -= not cheap
+        if "wide" in found or (not cheap and "cheap" in found) or patience < 0:
+            break
+    ranked = {
+        found[kind].length: found[kind] for kind in ("cheap", "wide", "narrow") if kind in found
+    }
+    return list(ranked.values())
+
+
+@kernel
+def _root(parent: np.ndarray, node: int) -> int:
+    while parent[node] != node:
+        parent[node] = parent[parent[node]]
+        node = parent[node]
+    return node
+
+
+@kernel
+def _join(
+    parent: np.ndarray,
+    sizes: np.ndarray,
+    labels: np.ndarray,
+    group_of: np.ndarray,
+    output_sizes: np.ndarray,
+) -> tuple[np.ndarray, int, int]:
+    """Unite the labels within each group, and leave every `parent` at its root.
+
+    Returns the outputs' labels, the growth of the sum of squared sizes, and the largest union.
+    """
+    label_of_group = np.full(len(output_sizes), -1, np.int32)
+    growth, largest = 0, 1
+    for row in range(len(labels)):
+        group = group_of[row]
+        if label_of_group[group] < 0:
+            label_of_group[group] = labels[row]
+        elif label_of_group[group] != labels[row]:
+            one, other = _root(parent, label_of_group[group]), _root(parent, labels[row])
+            if one != other:
+                low, high = min(one, other), max(one, other)
+                growth += 2 * np.int64(sizes[low]) * sizes[high]
+                parent[high] = low
+                sizes[low] += sizes[high]
+                largest = max(largest, sizes[low])
+    for node in range(len(parent)):
+        parent[node] = parent[parent[node]]
+    total = 0
+    for size in output_sizes:
+        total += size
+    new_labels = np.empty(total, np.int32)
+    row = 0
+    for group in range(len(output_sizes)):
+        for _ in range(output_sizes[group]):
+            new_labels[row] = parent[label_of_group[group]]
+            row += 1
+    return new_labels, growth, largest
+
+
+class Partition:
+    """Rows in numbered parts. Within a part they keep their order, and `place` counts it."""
+
+    def __init__(self, part_of: np.ndarray, parts: int) -> None:
+        self.part_of = part_of
+        self.sizes = np.bincount(part_of, minlength=parts)
+        self.starts = np.cumsum(self.sizes) - self.sizes
+        self.place, self.rows = np.empty_like(part_of), np.empty_like(part_of)
+        _arrange(part_of, self.starts, self.starts.copy(), self.place, self.rows)
+
+    def rows_of(self, parts: np.ndarray) -> np.ndarray:
+        """The rows of these parts, part after part."""
+        sizes = self.sizes[parts]
+        shifts = self.starts[parts] - (np.cumsum(sizes) - sizes)
+        return self.rows[np.repeat(shifts, sizes) + np.arange(sizes.sum())]
+
+    def grid(self, parts: np.ndarray) -> np.ndarray:
+        """For parts of one size: the row at [place, part]."""
+        return self.rows[np.arange(self.sizes[parts[0]])[:, None] + self.starts[parts]]
+
+
+@kernel
+def _arrange(
+    part_of: np.ndarray, starts: np.ndarray, ends: np.ndarray, place: np.ndarray, rows: np.ndarray
+) -> None:
+    for row in range(len(part_of)):
+        part = part_of[row]
+        place[row] = ends[part] - starts[part]
+        rows[ends[part]] = row
+        ends[part] += 1

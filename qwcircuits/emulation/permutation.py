@@ -1,0 +1,172 @@
+"""A run of classical gates and phases, applied in one bit-sliced pass.
+
+A chunk of rows is transposed so that each wire becomes a plane of bits, and one machine word then
+takes a gate for 64 rows. The phase is 64 more planes: a binary fraction of a turn.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from qwcircuits.emulation.native import kernel, side_by_side, thread_count
+from qwcircuits.emulation.rows import Budget, Rows
+
+# An operation is (kind, target, a, b), and acts on the rows where planes a and b are both 1.
+FLIP = 0
+ASSIGN = 1
+TURN = 2  # The target is an index into the angles.
+FORBID = 3  # No row may be like that.
+
+# Planes that are not wires.
+ONE = -1
+SCRATCH = -2
+
+FULL_TURN = 1 << 64
+
+_FIRST_WIRE = 66
+_LANES = 32
+_CHUNK = 64 * _LANES
+# In operations × chunks: what is worth a thread, and what runs between two chances of a Ctrl-C.
+_THREAD_WORK = 200_000
+_CALL_WORK = 20_000_000
+_TRANSPOSE_WORK = 1000
+
+
+class ErasureFailed(Exception):
+    """A wire did not hold the value that its measured erasure corrects for."""
+
+
+class Permutation:
+    """A permutation of the basis states, with a phase for each. Rows keep their places."""
+
+    def __init__(self, operations: Sequence[int], angles: Sequence[int]) -> None:
+        table = np.array(operations, np.int32).reshape(-1, 4)
+        kinds, targets = table[:, 0], table[:, 1]
+        written = targets[(kinds == FLIP) & (targets >= 0)] // 64
+        read = table[:, 2:][table[:, 2:] >= 0] // 64
+        self._written = np.flatnonzero(np.bincount(written))
+        self._read = np.flatnonzero(np.bincount(np.concatenate([read, written])))
+        table[:, 2:] += _FIRST_WIRE
+        table[kinds != TURN, 1] += _FIRST_WIRE
+        self._operations = table.astype(np.uint32)
+        self._angles = np.array(angles, np.uint64)
+        self._lowest = np.array([(a & -a).bit_length() - 1 for a in angles], np.uint64)
+
+    def apply(self, rows: Rows, budget: Budget) -> Rows:
+        tables = self._operations, self._angles, self._lowest, self._read, self._written
+
+        def run(span: slice) -> bool:
+            return _permute(rows.keys[span], rows.amplitudes[span], *tables)
+
+        chunks = -(-len(rows.keys) // _CHUNK)
+        work = len(self._operations) + _TRANSPOSE_WORK
+        threads = thread_count() if chunks * work > _THREAD_WORK else 1
+        size = _CHUNK * max(1, min(-(-chunks // threads), _CALL_WORK // work))
+        spans = [slice(start, start + size) for start in range(0, len(rows.keys), size)]
+        for first in range(0, len(spans), threads):
+            if not all(side_by_side(run, spans[first : first + threads])):
+                raise ErasureFailed
+        return rows
+
+
+def phase_factor(angle: int) -> complex:
+    """e^(2πi·angle / FULL_TURN), exact at the quarter turns."""
+    quarters, rest = divmod(angle % FULL_TURN, FULL_TURN // 4)
+    radians = math.tau * rest / FULL_TURN
+    return complex(math.cos(radians), math.sin(radians)) * 1j**quarters
+
+
+_EIGHTHS = np.array([phase_factor(k * FULL_TURN // 8) for k in range(8)])
+
+
+@kernel
+def _transpose(planes: np.ndarray, first: int) -> None:
+    """Transpose the 64×64 bit matrix in each lane of the 64 planes from `first`."""
+    distance, mask = np.uint64(32), np.uint64(0xFFFFFFFF)
+    while distance:
+        for plane in range(64):
+            if not np.uint64(plane) & distance:
+                low = np.uint64((first + plane) * _LANES)
+                high = low + distance * np.uint64(_LANES)
+                for lane in range(np.uint64(_LANES)):
+                    swapped = ((planes[low + lane] >> distance) ^ planes[high + lane]) & mask
+                    planes[low + lane] ^= swapped << distance
+                    planes[high + lane] ^= swapped
+        distance >>= np.uint64(1)
+        mask ^= mask << distance
+
+
+@kernel
+def _permute(
+    keys: np.ndarray,
+    amplitudes: np.ndarray,
+    operations: np.ndarray,
+    angles: np.ndarray,
+    lowest: np.ndarray,
+    read: np.ndarray,
+    written: np.ndarray,
+) -> bool:
+    lanes = np.uint64(_LANES)
+    planes = np.zeros(_FIRST_WIRE * _LANES + keys.shape[1] * _CHUNK, np.uint64)
+    where, carry = np.empty(_LANES, np.uint64), np.empty(_LANES, np.uint64)
+    for lane in range(_LANES):
+        planes[(_FIRST_WIRE + ONE) * _LANES + lane] = ~np.uint64(0)
+    for start in range(0, len(keys), _CHUNK):
+        size = min(_CHUNK, len(keys) - start)
+        for word in read:
+            base = _FIRST_WIRE * _LANES + word * _CHUNK
+            for i in range(size):
+                planes[np.uint64(base + i)] = keys[np.uint64(start + i), np.uint64(word)]
+            # A short chunk is filled with a real row, so that FORBID sees no other.
+            for i in range(size, _CHUNK):
+                planes[np.uint64(base + i)] = keys[start, word]
+            _transpose(planes, _FIRST_WIRE + 64 * word)
+
+        for index in range(len(operations)):
+            kind, target = operations[index, 0], np.uint64(operations[index, 1])
+            a, b = operations[index, 2] * lanes, operations[index, 3] * lanes
+            for lane in range(lanes):
+                where[lane] = planes[a + lane] & planes[b + lane]
+            if kind == FLIP:
+                for lane in range(lanes):
+                    planes[target * lanes + lane] ^= where[lane]
+            elif kind == TURN:
+                for lane in range(lanes):
+                    carry[lane] = 0
+                for place in range(lowest[target], np.uint64(64)):
+                    digit = np.uint64(0) - (angles[target] >> place & np.uint64(1))
+                    for lane in range(lanes):
+                        old, added = planes[place * lanes + lane], where[lane] & digit
+                        planes[place * lanes + lane] = old ^ added ^ carry[lane]
+                        carry[lane] = old & added | carry[lane] & (old ^ added)
+            elif kind == ASSIGN:
+                for lane in range(lanes):
+                    planes[target * lanes + lane] = where[lane]
+            else:
+                found = np.uint64(0)
+                for lane in range(lanes):
+                    found |= where[lane]
+                if found:
+                    return False
+
+        for word in written:
+            base = _FIRST_WIRE * _LANES + word * _CHUNK
+            _transpose(planes, _FIRST_WIRE + 64 * word)
+            for i in range(size):
+                keys[np.uint64(start + i), np.uint64(word)] = planes[np.uint64(base + i)]
+        turned = np.uint64(0)
+        for i in range(_CHUNK):
+            turned |= planes[i]
+        if turned:
+            _transpose(planes, 0)
+            for i in range(size):
+                angle = planes[i]
+                if angle << np.uint64(3):
+                    radians = np.int64(angle) * (math.tau / 2.0**64)
+                    amplitudes[start + i] *= complex(math.cos(radians), math.sin(radians))
+                else:
+                    amplitudes[np.uint64(start + i)] *= _EIGHTHS[angle >> np.uint64(61)]
+            for i in range(_CHUNK):
+                planes[i] = 0
+    return True

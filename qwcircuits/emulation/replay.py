@@ -1,0 +1,123 @@
+"""A traced loop body, replayed on a plain vector."""
+
+import cmath
+from collections.abc import Sequence
+
+import numpy as np
+
+from qwcircuits.emulation.matrices import ROUNDING
+from qwcircuits.emulation.native import side_by_side, thread_count
+from qwcircuits.emulation.rows import Rows, find
+from qwcircuits.emulation.segments import Segment
+from qwcircuits.emulation.streams import Table, run_table
+from qwcircuits.emulation.tables import Layout, tables_of
+
+# With fewer rows, handing a step to another thread takes as long as doing it.
+_ROWS_PER_THREAD = 1 << 18
+
+
+class Replay:
+    """One step as tables over the basis states `keys`.
+
+    `valid_for` is the number of steps that stay among those keys, or None if all do. `drop_rate`
+    is the share of a random state's norm that the traced step dropped.
+    """
+
+    def __init__(
+        self,
+        keys: np.ndarray,
+        chain: Sequence[tuple[Segment, np.ndarray]],
+        phase: complex,
+        valid_for: int | None,
+    ) -> None:
+        self.valid_for = valid_for
+        self.drop_rate = self.drops_per_step = 0.0
+        self._keys = keys
+        lanes = max(1, min(thread_count(), len(keys) // _ROWS_PER_THREAD))
+        layouts = [Layout(segment, lanes) for segment, _ in chain]
+        self._addresses = layouts[0].addresses
+        self._size = max(layout.size for layout in layouts)
+        self._tables: list[list[Table]] = []
+        for (segment, places), layout, after in zip(
+            chain, layouts, [*layouts[1:], layouts[0]], strict=True
+        ):
+            targets = np.append(after.addresses, after.spare)[places]
+            tables, taken_out = tables_of(segment, layout, targets)
+            self._tables.append([table for table in tables if len(table.instructions)])
+            phase *= taken_out
+        unreached = np.ones(len(keys) + 1, bool)
+        unreached[chain[-1][1]] = False
+        self._unreached = self._addresses[unreached[:-1]]
+        self._step_phase = complex(phase)
+        self._is_real = all(_is_real(t.coefficients) for tables in self._tables for t in tables)
+        self._begin(np.zeros(0), slice(0))
+
+    def load(self, rows: Rows) -> bool:
+        """Start from `rows`, unless one of them is not among the traced keys."""
+        places = find(rows.keys, self._keys)
+        if places.min() < 0:
+            return False
+        self.drops_per_step = self.drop_rate * rows.norm
+        leading = cmath.exp(1j * cmath.phase(rows.amplitudes[np.abs(rows.amplitudes).argmax()]))
+        turned = rows.amplitudes * leading.conjugate()
+        if self._is_real and np.square(turned.imag).sum() <= (ROUNDING * rows.norm) ** 2:
+            self._begin(turned.real, places)
+            self._phase = leading
+        else:
+            self._begin(rows.amplitudes, places)
+        return True
+
+    def image(self, vector: np.ndarray) -> np.ndarray:
+        """One step of a vector with an entry for each key. This unloads the state."""
+        result = np.zeros(len(vector), np.complex128)
+        for part, unit in [(vector.real, 1), (vector.imag, 1j)] if self._is_real else [(vector, 1)]:
+            self._begin(part, slice(None))
+            self.step()
+            result += self._x[self._addresses] * (unit * self._phase)
+        return result
+
+    def _begin(self, values: np.ndarray, places: np.ndarray | slice) -> None:
+        self._x, self._y = _aligned(self._size, values.dtype), _aligned(self._size, values.dtype)
+        np.add.at(self._x, self._addresses[places], values)
+        self._phase = 1 + 0j
+        self._active = [
+            [
+                table._replace(coefficients=table.coefficients.real.copy())
+                if values.dtype == np.float64
+                else table
+                for table in tables
+            ]
+            for tables in self._tables
+        ]
+
+    def step(self) -> None:
+        for tables in self._active:
+            if len(tables) == 1:
+                run_table(self._x, self._y, *tables[0])
+            elif tables:
+                side_by_side(lambda table: run_table(self._x, self._y, *table), tables)
+            self._x, self._y = self._y, self._x
+        if len(self._unreached):
+            self._x[self._unreached] = 0
+        self._phase *= self._step_phase
+        self._phase /= abs(self._phase)
+
+    def rows(self, tolerance: float) -> tuple[Rows, float]:
+        """The state without its entries up to `tolerance`, and the norm of those."""
+        values = self._x[self._addresses]
+        sizes = np.abs(values)
+        small = sizes <= tolerance
+        if not small.any():
+            return Rows(self._keys.copy(), values * self._phase), 0.0
+        rows = Rows(self._keys, values * self._phase).take(np.flatnonzero(~small))
+        return rows, float(np.sqrt(np.square(sizes[small]).sum()))
+
+
+def _is_real(values: np.ndarray) -> bool:
+    return bool((np.abs(values.imag) <= ROUNDING * np.maximum(np.abs(values.real), 0.1)).all())
+
+
+def _aligned(size: int, dtype: np.dtype) -> np.ndarray:
+    """Zeros that start on a cache line."""
+    space = np.zeros(size + 8, dtype)
+    return space[-space.ctypes.data % 64 // space.itemsize :][:size]

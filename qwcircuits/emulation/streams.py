@@ -1,0 +1,124 @@
+"""The tables that replay runs, and their kernel.
+
+A table is a list of instructions, each on a run of adjacent addresses, so that the work is done in
+vector loops at close to the speed of a copy. It reads one vector, x, and writes another, y. Its
+scratch space is the end of x.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from qwcircuits.emulation.native import kernel
+
+# Each acts for i below its length, with the addresses a and coefficients c of its terms.
+COMBINE = 0  # y[target + i] = Σ c·x[a + i]
+SCRATCH = 1  # x[target + i] = Σ c·x[a + i]
+SCATTER = 2  # y[index[target + i]] = x[a + i]
+SUM = 3  # x[target] += c·x[a + i]
+OFFSET = 4  # y[target + i] = c₀·x[a₀ + i] + c₁·x[a₁]
+
+
+class Instructions(NamedTuple):
+    """Instruction i owns the next `term_counts[i]` of the addresses and coefficients."""
+
+    kinds: np.ndarray
+    targets: np.ndarray
+    lengths: np.ndarray
+    term_counts: np.ndarray
+    addresses: np.ndarray
+    coefficients: np.ndarray
+
+
+class Table(NamedTuple):
+    instructions: np.ndarray
+    addresses: np.ndarray
+    coefficients: np.ndarray
+    index: np.ndarray
+
+    @classmethod
+    def of(cls, parts: list[Instructions], index: np.ndarray) -> "Table":
+        *columns, addresses, coefficients = map(np.concatenate, zip(*parts, strict=True))
+        instructions = np.stack(columns, axis=1).astype(np.uint32)
+        return cls(instructions, addresses.astype(np.uint32), coefficients, index)
+
+
+def _run(
+    x: np.ndarray,
+    y: np.ndarray,
+    instructions: np.ndarray,
+    addresses: np.ndarray,
+    coefficients: np.ndarray,
+    index: np.ndarray,
+) -> None:
+    # Unsigned indices spare numba its test for negative ones, which would stop vectorisation.
+    unsigned = np.uint64
+    zero = coefficients.dtype.type(0)
+    end = 0
+    for number in range(len(instructions)):
+        kind = instructions[number, 0]
+        target, length = unsigned(instructions[number, 1]), unsigned(instructions[number, 2])
+        term, end = end, end + np.int64(instructions[number, 3])
+        if kind == COMBINE and length == 1:
+            total = zero
+            for k in range(unsigned(term), unsigned(end)):
+                total += coefficients[k] * x[addresses[k]]
+            y[target] = total
+        elif kind == COMBINE:
+            _combine(x, y, target, length, addresses, coefficients, term, end)
+        elif kind == SCRATCH:
+            _combine(x, x, target, length, addresses, coefficients, term, end)
+        elif kind == SCATTER:
+            a = unsigned(addresses[term])
+            for i in range(length):
+                y[index[target + i]] = x[a + i]
+        elif kind == SUM:
+            a, total = unsigned(addresses[term]), zero
+            for i in range(length):
+                total += x[a + i]
+            x[target] += coefficients[term] * total
+        else:
+            a, c = unsigned(addresses[term]), coefficients[term]
+            offset = coefficients[term + 1] * x[addresses[term + 1]]
+            for i in range(length):
+                y[target + i] = c * x[a + i] + offset
+
+
+def _combine_terms(
+    x: np.ndarray,
+    out: np.ndarray,
+    target: int,
+    length: int,
+    addresses: np.ndarray,
+    coefficients: np.ndarray,
+    term: int,
+    end: int,
+) -> None:
+    """Takes no terms, two, or a multiple of four."""
+    if term == end:
+        for i in range(length):
+            out[target + i] = 0
+    elif term + 2 == end:
+        a0, a1 = addresses[term], addresses[term + 1]
+        c0, c1 = coefficients[term], coefficients[term + 1]
+        for i in range(length):
+            out[target + i] = c0 * x[a0 + i] + c1 * x[a1 + i]
+    else:
+        for k in range(term, end, 4):
+            a0, a1, a2, a3 = addresses[k], addresses[k + 1], addresses[k + 2], addresses[k + 3]
+            c0, c1 = coefficients[k], coefficients[k + 1]
+            c2, c3 = coefficients[k + 2], coefficients[k + 3]
+            if k == term:
+                for i in range(length):
+                    out[target + i] = (
+                        c0 * x[a0 + i] + c1 * x[a1 + i] + c2 * x[a2 + i] + c3 * x[a3 + i]
+                    )
+            else:
+                for i in range(length):
+                    out[target + i] += (
+                        c0 * x[a0 + i] + c1 * x[a1 + i] + c2 * x[a2 + i] + c3 * x[a3 + i]
+                    )
+
+
+_combine = kernel(_combine_terms, inline="always")
+run_table = kernel(_run, fastmath={"reassoc", "contract"})

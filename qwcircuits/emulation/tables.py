@@ -1,0 +1,236 @@
+"""Laying out a segment's rows in memory, and writing its matrix as instructions."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from qwcircuits.emulation.matrices import ROUNDING
+from qwcircuits.emulation.rank_one import RankOne
+from qwcircuits.emulation.segments import Entries, Family, Segment
+from qwcircuits.emulation.streams import COMBINE, OFFSET, SCATTER, SCRATCH, SUM, Instructions, Table
+
+# Members of a family that are worked on together, so that their inputs stay in the cache.
+_TILE = 512
+# Streams start this far out of step, or a power of two apart they would share the cache's sets.
+_STAGGER = 72
+# Shorter runs than this on average are scattered through an index.
+_SHORTEST_RUN = 24
+# A longer sum in one accumulator would gather rounding error.
+_LONGEST_SUM = 2048
+
+
+class Layout:
+    """The address of each of a segment's inputs.
+
+    A large family lies as one stream for each place in its members, and a few wide reflections
+    member after member. After the rows come a spare address, and scratch for each of the `lanes`.
+    """
+
+    def __init__(self, segment: Segment, lanes: int) -> None:
+        self.addresses = np.full(segment.input_count, -1)
+        self.lanes = lanes
+        end = 0
+        for family in segment.families:
+            size, members = family.inputs.shape
+            stride = -(-members // 8) * 8 + _STAGGER
+            if _in_streams(family):
+                self.addresses[family.inputs] = (
+                    end + np.arange(size)[:, None] * stride + np.arange(members)
+                )
+                end += size * stride
+            else:
+                self.addresses[family.inputs.T.ravel()] = end + np.arange(size * members)
+                end += -(-size * members // 8) * 8
+        rest = np.flatnonzero(self.addresses < 0)
+        self.addresses[rest] = end + np.arange(len(rest))
+        self.spare = end + len(rest)
+        self.size = self.scratch(lanes)
+
+    def scratch(self, lane: int) -> int:
+        """The start of two tiles of scratch."""
+        return self.spare // 8 * 8 + _STAGGER + lane * 2 * _TILE
+
+
+def _in_streams(family: Family) -> bool:
+    size, members = family.inputs.shape
+    return not isinstance(family.matrix, RankOne) or members >= min(size, 16)
+
+
+def tables_of(segment: Segment, layout: Layout, targets: np.ndarray) -> tuple[list[Table], complex]:
+    """A table for each lane, that writes output i at `targets[i]`, and a phase taken out of all.
+
+    The phase is the one that leaves real coefficients, if any does.
+    """
+    phase = _leading_phase(segment)
+    index: list[np.ndarray] = [np.empty(0, np.uint32)]
+    lanes = [[_listed(segment.entries, layout, targets, phase)]]
+    lanes += [
+        [_uniform(COMBINE, np.empty(0), 0, np.empty((0, 0)), 0j)] for _ in range(1, layout.lanes)
+    ]
+    for family in segment.families:
+        places = np.arange(family.inputs.shape[1])
+        for lane, members in enumerate(np.array_split(places, layout.lanes)):
+            if not len(members):
+                continue
+            span = slice(members[0], members[-1] + 1)
+            outputs = targets[family.outputs[:, span]]
+            scratch = layout.scratch(lane)
+            if _in_streams(family):
+                streams = layout.addresses[family.inputs[:, span.start]]
+                lanes[lane].append(
+                    _streamed(family.matrix, streams, outputs, scratch, phase, index)
+                )
+            else:
+                assert isinstance(family.matrix, RankOne)
+                for first, column in zip(
+                    layout.addresses[family.inputs[0, span]], outputs.T, strict=True
+                ):
+                    lanes[lane] += _reflected(family.matrix, first, column, scratch, phase)
+    whole_index = np.concatenate(index)
+    return [Table.of(parts, whole_index) for parts in lanes], phase
+
+
+def _leading_phase(segment: Segment) -> complex:
+    values = segment.entries.values
+    for _, _, matrix in segment.families[:1]:
+        values = matrix.diagonal if isinstance(matrix, RankOne) else matrix.ravel()
+    leading = complex(values[np.abs(values).argmax()]) if len(values) else 1
+    return 1 if abs(leading.imag) < ROUNDING else leading / abs(leading)
+
+
+def _uniform(
+    kind: int,
+    targets: np.ndarray,
+    lengths: np.ndarray | int,
+    addresses: np.ndarray,
+    coefficients: np.ndarray | complex,
+) -> Instructions:
+    """Instructions of one kind, with a row of `addresses` for each."""
+    count, terms = addresses.shape
+    return Instructions(
+        np.full(count, kind),
+        targets,
+        np.broadcast_to(lengths, count),
+        np.full(count, terms),
+        addresses.ravel(),
+        np.broadcast_to(coefficients, addresses.shape).ravel(),
+    )
+
+
+def _listed(entries: Entries, layout: Layout, targets: np.ndarray, phase: complex) -> Instructions:
+    """One instruction for each output."""
+    order = np.argsort(entries.outputs, kind="stable")
+    outputs, counts = np.unique(entries.outputs, return_counts=True)
+    return Instructions(
+        np.full(len(outputs), COMBINE),
+        targets[outputs],
+        np.ones(len(outputs), int),
+        counts,
+        layout.addresses[entries.inputs[order]],
+        entries.values[order] / phase,
+    )
+
+
+def _streamed(
+    matrix: np.ndarray | RankOne,
+    streams: np.ndarray,
+    targets: np.ndarray,
+    scratch: int,
+    phase: complex,
+    index: list[np.ndarray],
+) -> Instructions:
+    """A family whose member m has its inputs at `streams + m` and its outputs at `targets[:, m]`.
+
+    Scattered outputs are added to `index`.
+    """
+    members = targets.shape[1]
+    sums, buffer = scratch, scratch + _TILE
+    tiles = np.arange(0, members, _TILE)
+    tile_sizes = np.minimum(_TILE, members - tiles)
+    parts: list[tuple[np.ndarray, Instructions]] = []
+
+    def add(
+        kind: int, to: np.ndarray, starts: np.ndarray, lengths: np.ndarray, row: int | None
+    ) -> None:
+        if not isinstance(matrix, RankOne):
+            addresses, values = _padded(streams, starts, matrix[row] / phase)
+        elif row is None:
+            addresses, values = _padded(streams, starts, matrix.row)
+        else:
+            addresses = np.stack([streams[matrix.source[row]] + starts, sums + starts % _TILE], 1)
+            values = np.array([matrix.diagonal[row], matrix.column[row]]) / phase
+        parts.append((starts // _TILE, _uniform(kind, to, lengths, addresses, values)))
+
+    if isinstance(matrix, RankOne):
+        add(SCRATCH, np.full(len(tiles), sums), tiles, tile_sizes, None)
+    for row, addresses in enumerate(targets):
+        breaks = np.ones(members, bool)
+        breaks[1:] = addresses[1:] != addresses[:-1] + 1
+        breaks[tiles] = True
+        starts = np.flatnonzero(breaks)
+        if len(starts) * _SHORTEST_RUN <= max(members, _SHORTEST_RUN):
+            add(COMBINE, addresses[starts], starts, np.diff(starts, append=members), row)
+        else:
+            buffers = np.full(len(tiles), buffer)
+            add(SCRATCH, buffers, tiles, tile_sizes, row)
+            places = sum(map(len, index)) + tiles
+            parts.append(
+                (tiles // _TILE, _uniform(SCATTER, places, tile_sizes, buffers[:, None], 0j))
+            )
+            index.append(addresses.astype(np.uint32))
+    return _tile_after_tile(parts)
+
+
+def _padded(
+    streams: np.ndarray, starts: np.ndarray, row: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The terms of a row that are not zero, made up to the counts that the kernel takes."""
+    used = np.flatnonzero(row)
+    count = 2 if 0 < len(used) <= 2 else -(-len(used) // 4) * 4
+    values = np.zeros(count, np.complex128)
+    values[: len(used)] = row[used]
+    return starts[:, None] + streams[np.resize(used, count)], values
+
+
+def _tile_after_tile(parts: list[tuple[np.ndarray, Instructions]]) -> Instructions:
+    """Join instructions in the order of their tiles, and within a tile in the order given."""
+    tiles = np.concatenate([tile for tile, _ in parts])
+    *columns, addresses, values = map(np.concatenate, zip(*(p for _, p in parts), strict=True))
+    order = np.argsort(tiles, kind="stable")
+    terms = np.argsort(np.repeat(tiles, columns[-1]), kind="stable")
+    kinds, targets, lengths, counts = (column[order] for column in columns)
+    return Instructions(kinds, targets, lengths, counts, addresses[terms], values[terms])
+
+
+def _reflected(
+    matrix: RankOne, first: int, targets: np.ndarray, total: int, phase: complex
+) -> Iterator[Instructions]:
+    """One wide reflection, with its inputs from `first` on, in runs of equal coefficients."""
+    yield _uniform(SCRATCH, np.array([total]), 1, np.empty((1, 0), int), 0j)
+    size = len(matrix.source)
+    starts, lengths, (row,) = _runs(np.arange(size) % _LONGEST_SUM == 0, matrix.row)
+    yield _uniform(SUM, np.full(len(starts), total), lengths, first + starts[:, None], row[:, None])
+
+    order = np.empty(size, int)
+    order[matrix.source] = np.arange(size)
+    targets = targets[order]
+    breaks = np.diff(targets, prepend=-2) != 1
+    starts, lengths, values = _runs(breaks, matrix.diagonal[order], matrix.column[order])
+    addresses = np.stack([first + starts, np.full(len(starts), total)], 1)
+    yield _uniform(OFFSET, targets[starts], lengths, addresses, np.stack(values, 1) / phase)
+
+
+def _runs(
+    breaks: np.ndarray, *series: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, list[np.ndarray]]:
+    """Cut at `breaks` and wherever a series changes. Returns starts, lengths and mean values."""
+    for values in series:
+        breaks[1:] |= np.abs(np.diff(values)) > ROUNDING * np.abs(values[1:])
+    starts = np.flatnonzero(breaks)
+    lengths = np.diff(starts, append=len(breaks))
+    means = [
+        values[starts]
+        + np.add.reduceat(values - np.repeat(values[starts], lengths), starts) / lengths
+        for values in series
+    ]
+    return starts, lengths, means
