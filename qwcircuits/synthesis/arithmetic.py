@@ -47,7 +47,7 @@ def add(b: Builder, addend: Sequence[int], target: Sequence[int]) -> None:
             b.x(target[bit], addend[bit])
             with b.uncontrolled():
                 b.x(addend[bit], addend[bit - 1], target[bit - 1])
-    copy(b, addend, target)
+    copy(b, addend[:1], target[:1])
 
 
 @contextmanager

@@ -19,7 +19,7 @@ def carrying_values(width, extra):
 
 @every_plan
 @pytest.mark.parametrize("controls", [0, 1, 2])
-@pytest.mark.parametrize("width", [1, 2, 3, 5, 12, 17])
+@pytest.mark.parametrize("width", [1, 2, 3, 5, 12, 25])
 def test_increment(plan, width, controls):
     values = carrying_values(width, controls + 1)
     b = built(
