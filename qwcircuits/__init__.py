@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from qwcircuits.emulation.sampler import SparseSampler
     from qwcircuits.errors import InputError
     from qwcircuits.formats.graph_files import read_graph
     from qwcircuits.graphs import Complete, Cycle, Hypercube, Torus
@@ -33,6 +34,7 @@ _MODULE_OF = {
     "Oracle": "models.algorithms.oracle",
     "Program": "program.program",
     "Result": "program.result",
+    "SparseSampler": "emulation.sampler",
     "SpatialSearch": "models.walks.problems",
     "Torus": "graphs",
     "compile": "program.compiler",
