@@ -131,7 +131,9 @@ def _is_broken_matrix(table: Table) -> bool:
     if len(first) < 3 or any(map(is_decimal, first)):
         return False
     words = [[cell for cell in row if cell and not is_decimal(cell)] for row in body]
-    return len(set(first).intersection(row[0] for row in words if len(row) == 1)) > 1
+    labels = {row[0] for row in words if len(row) == 1}
+    labels |= {row[0] for row in body if len(row) > 1 and is_decimal(row[1])}
+    return len(labels.intersection(filter(None, first))) > 1
 
 
 def _only_bits(rows: list[list[str]]) -> bool:

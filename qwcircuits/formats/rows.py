@@ -191,6 +191,7 @@ def _trim_empty_columns(table: Table) -> None:
     if not any(row[0] for row in rows):
         first = min(next(index for index, cell in enumerate(row) if cell) for row in rows)
         rows = [row[first:] for row in rows]
+        table.notes.append(f"Skipped {counted(first, 'empty column')} at the left.")
     if not all(row[-1] for row in rows):
         width = max(max(index for index, cell in enumerate(row) if cell) for row in rows) + 1
         rows = [row[:width] for row in rows]
