@@ -1,0 +1,68 @@
+"""Coined walks on cycles, tori, hypercubes and complete graphs, at awkward sizes."""
+
+import pytest
+from scipy.stats import unitary_group
+
+import qwcircuits as qw
+
+WITH_DIRECTIONS = [
+    *map(qw.Cycle, [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 15, 17, 18]),
+    *(qw.Torus(*sides) for sides in [(1, 1), (2, 2), (8, 8), (4, 2), (3, 3), (5, 6), (2, 1, 3)]),
+    *map(qw.Hypercube, [1, 2, 3, 5]),
+]
+COMPLETE = [qw.Complete(1, loops=True)] + [
+    qw.Complete(size, loops=loops) for size in (2, 3, 4, 5, 8, 9) for loops in (False, True)
+]
+
+
+def assert_verifies(problem, **options):
+    verification = qw.compile(problem, **options).verify(engine="sparse")
+    assert verification.passed, str(verification)
+
+
+@pytest.mark.parametrize("graph", WITH_DIRECTIONS + COMPLETE, ids=repr)
+def test_every_coin_and_shift(graph):
+    degree, last = graph.degree, graph.vertex(graph.order - 1)
+    matrix = unitary_group.rvs(degree, random_state=1) if degree > 1 else [[1j]]
+    coins = ["grover", "fourier", matrix, *["hadamard"] * (degree & (degree - 1) == 0)]
+    shifts = ["flip-flop", "moving" if graph.has_directions else "flip-flop"]
+    for turn, coin in enumerate(coins):
+        walk = qw.CoinedWalk(graph, coin=coin, shift=shifts[turn % 2])
+        coin_state = [1j, *range(2, degree + 1)] if turn == 1 else None
+        assert_verifies(qw.Evolution(walk, steps=2, start=last, coin_state=coin_state))
+
+
+@pytest.mark.parametrize("graph", WITH_DIRECTIONS + COMPLETE, ids=repr)
+def test_search_with_both_markings_and_tulsi(graph):
+    walk = qw.CoinedWalk(graph, coin="grover", shift="flip-flop")
+    marked = list({graph.vertex(0), graph.vertex(graph.order // 2), graph.vertex(graph.order - 1)})
+    assert_verifies(qw.SpatialSearch(walk, marked, steps=2, tulsi=0.4))
+    assert_verifies(qw.SpatialSearch(walk, marked[:1], steps=2, marking="phase"))
+
+
+def step_cost(graph, **options):
+    return qw.compile(qw.CoinedWalk(graph), **options).cost()
+
+
+@pytest.mark.parametrize("n", [4, 8, 16, 40])
+def test_closed_forms_on_the_cycle(n):
+    cycle = qw.Cycle(2**n)
+    assert step_cost(cycle).toffoli == 2 * n - 5
+    assert step_cost(cycle, basis="clifford+t").t == 8 * n - 17
+    assert step_cost(cycle, basis="cx").two_qubit == 7 * n - 15
+    assert step_cost(cycle, basis="clifford+t", measured_uncompute=True).t == 4 * (n - 2)
+
+
+@pytest.mark.parametrize("n", [3, 5, 32])
+def test_closed_forms_on_the_square_torus(n):
+    torus = qw.Torus(2**n, 2**n)
+    assert step_cost(torus).toffoli == 4 * n - 6
+    assert step_cost(torus, basis="clifford+t").t == 14 * n - 16
+    assert step_cost(torus, basis="cx").two_qubit == 14 * n - 17
+    assert step_cost(torus, basis="clifford+t", measured_uncompute=True).t == 8 * (n - 1)
+
+
+@pytest.mark.parametrize(("d", "most_cx", "most_t"), [(8, 34, 34), (16, 86, 86)])
+def test_cost_on_the_hypercube(d, most_cx, most_t):
+    assert step_cost(qw.Hypercube(d), basis="cx").two_qubit <= most_cx
+    assert step_cost(qw.Hypercube(d), basis="clifford+t").t <= most_t
