@@ -11,12 +11,16 @@ if TYPE_CHECKING:
     from qwcircuits.errors import InputError
     from qwcircuits.formats.graph_files import read_graph
     from qwcircuits.graphs import Complete, Cycle, Hypercube, Torus
+    from qwcircuits.hardware.errors import JobError
     from qwcircuits.models.algorithms.distinctness import ElementDistinctness
     from qwcircuits.models.algorithms.grover import Grover
     from qwcircuits.models.algorithms.oracle import Oracle
     from qwcircuits.models.walks.coined import CoinedWalk
     from qwcircuits.models.walks.problems import Evolution, SpatialSearch
     from qwcircuits.program.compiler import compile
+    from qwcircuits.program.device.job import load_job
+    from qwcircuits.program.device.running import submit
+    from qwcircuits.program.export import decode_counts
     from qwcircuits.program.program import Program
     from qwcircuits.program.result import Result, reference_result
 
@@ -31,6 +35,7 @@ _MODULE_OF = {
     "Grover": "models.algorithms.grover",
     "Hypercube": "graphs",
     "InputError": "errors",
+    "JobError": "hardware.errors",
     "Oracle": "models.algorithms.oracle",
     "Program": "program.program",
     "Result": "program.result",
@@ -38,8 +43,11 @@ _MODULE_OF = {
     "SpatialSearch": "models.walks.problems",
     "Torus": "graphs",
     "compile": "program.compiler",
+    "decode_counts": "program.export",
+    "load_job": "program.device.job",
     "read_graph": "formats.graph_files",
     "reference_result": "program.result",
+    "submit": "program.device.running",
 }
 _SUBPACKAGES = ("analysis", "plots")
 

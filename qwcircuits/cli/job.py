@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from qwcircuits.cli import sections
+from qwcircuits.cli import sections, targets
+from qwcircuits.cli.device import EVERY_DEVICE, DeviceOptions, DeviceWork
 from qwcircuits.cli.options import CircuitOptions, OutputOptions, RunOptions
 from qwcircuits.cli.report import Report
 from qwcircuits.errors import InputError, LimitError, require_choice
@@ -23,12 +24,14 @@ class JobOptions:
     circuit: CircuitOptions
     run: RunOptions
     output: OutputOptions
+    device: DeviceOptions
 
     def check(self) -> None:
         """Catch what is wrong before any work is done."""
         from qwcircuits.program import simulation
 
         self.circuit.checked()
+        self.device.check()
         require_choice("--engine", self.run.engine, simulation.ENGINES)
         simulation.check_sampling(self.run.shots, self.run.seed)
         output = self.output
@@ -52,22 +55,29 @@ def do_job(
     from qwcircuits.program.compiler import compile_with
 
     job.check()
+    if job.device.target == EVERY_DEVICE:
+        return targets.compare(problem, job, notes)
     report = Report(job.output.json)
-    program = compile_with(problem, job.circuit.checked())
+    device = DeviceWork(problem, job, report) if job.device.is_used else None
+    program = device.program if device else compile_with(problem, job.circuit.checked())
     sections.show_problem(report, program.problem)
     report.note(*notes, *program.notes)
-    sections.show_costs(report, program, in_detail=job.run.cost_only)
+    if device is None:
+        sections.show_costs(report, program, in_detail=job.run.cost_only)
+    simulated = device.show_costs() if device else program
     result = verification = None
     if not job.run.cost_only:
         if program.measured:
-            result = _simulate(program, job.run)
+            result = _simulate(simulated, job.run)
             sections.show_result(report, result)
             answer(report, result)
         if not job.run.no_verify:
-            verification = _cross_check(report, program, job.run)
+            verification = _cross_check(report, simulated, job.run)
     if (path := job.output.out) is not None and not report.failed:
         program.save(path, qasm_version=job.output.qasm_version)
         report.section(f"Saved the circuit to {path}", circuit_file=str(path))
+    if device is not None and not report.failed:
+        result = device.run() or result
     if job.output.plot is not None or job.output.report is not None:
         from qwcircuits.cli import pictures
 

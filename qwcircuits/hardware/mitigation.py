@@ -63,3 +63,12 @@ def _nearest_distribution(weights: Sequence[float]) -> list[float]:
     ordered = np.sort(weights)[::-1]
     shifts = (np.cumsum(ordered) - 1) / np.arange(1, len(ordered) + 1)
     return np.maximum(np.array(weights) - shifts[ordered > shifts][-1], 0).tolist()
+
+
+def hellinger_fidelity(first: Mapping[Hashable, float], second: Mapping[Hashable, float]) -> float:
+    """(Σ √(p·q))² of two probability distributions.
+
+    >>> round(hellinger_fidelity({"a": 1.0}, {"a": 0.5, "b": 0.5}), 12)
+    0.5
+    """
+    return min(1.0, math.fsum(math.sqrt(p * second.get(k, 0.0)) for k, p in first.items()) ** 2)

@@ -1,7 +1,6 @@
 """Noisy shots of a routed circuit, simulated on its active qubits only."""
 
 import math
-from collections.abc import Hashable, Mapping
 from functools import cache
 
 from qiskit import QuantumCircuit, QuantumRegister
@@ -19,7 +18,9 @@ from qwcircuits.errors import LimitError
 from qwcircuits.hardware.active import active_qubits, flattened, located, moved, schedule
 from qwcircuits.hardware.device import Device, Qubits
 
-MOST_WORK = limits.Limit("QWCIRCUITS_MAX_NOISY_WORK", lambda: 10**11, "amplitude updates")
+MOST_WORK = limits.Limit(
+    "QWCIRCUITS_MAX_DEVICE_SIMULATION", lambda: 3 * 10**10, "amplitude updates"
+)
 _WAY_OUT = "Take a smaller problem or fewer shots, or go by the estimated fidelity."
 _AER_GATES = frozenset(["cx", "cz", "ecr", "r", "rx", "rxx", "ry", "rz", "rzz", "sx", "u", "x"])
 
@@ -99,12 +100,3 @@ def _noise_model(circuit: QuantumCircuit, qubits: Qubits, device: Device) -> Noi
         up, down = device.misread(qubit)
         model.add_readout_error(ReadoutError([[1 - up, up], [down, 1 - down]]), [index])
     return model
-
-
-def hellinger_fidelity(first: Mapping[Hashable, float], second: Mapping[Hashable, float]) -> float:
-    """(Σ √(p·q))² of two probability distributions.
-
-    >>> round(hellinger_fidelity({"a": 1.0}, {"a": 0.5, "b": 0.5}), 12)
-    0.5
-    """
-    return min(1.0, math.fsum(math.sqrt(p * second.get(k, 0.0)) for k, p in first.items()) ** 2)

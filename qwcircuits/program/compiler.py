@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from qwcircuits import reference
+from qwcircuits.errors import InputError
 from qwcircuits.lowering import BASES
 from qwcircuits.models.base import Problem
 from qwcircuits.program.construction import constructions
@@ -25,19 +26,34 @@ def compile(
     epsilon: float = 1e-6,
     measured_uncompute: bool = False,
     target: object = None,
+    fractional: bool = False,
+    dynamic: bool = False,
+    seed: int = 0,
 ) -> Program:
     """Compile a problem to a circuit. A bare walk gives one step, as an operator.
 
     `basis` is "toffoli", "clifford+t" or "cx". `optimize` ("t", "cx", "depth" or "qubits") picks
     among constructions by their counted cost, within `max_ancillas`. `epsilon` bounds the error of
     the whole circuit where it cannot be exact. `measured_uncompute` erases ANDs by measurement.
-    `target` compiles for a device instead.
+
+    `target` compiles for a device instead: a name such as "ibm_boston", a device file, a Qiskit
+    Target or a BackendV2. `fractional` and `dynamic` allow its fractional gates and measuring
+    early, and `seed` fixes the search for a layout.
     """
     options = CompileOptions(basis, optimize, max_ancillas, epsilon, measured_uncompute)
     if target is not None:
         from qwcircuits.program import device
 
-        return device.compile_for_device(require_problem(problem), options, target)
+        return device.compile_for_device(
+            require_problem(problem),
+            options,
+            target,
+            fractional=fractional,
+            dynamic=dynamic,
+            seed=seed,
+        )
+    if fractional or dynamic or seed:
+        raise InputError("fractional, dynamic and seed are for a device; give target= as well.")
     return compile_with(problem, options)
 
 

@@ -126,7 +126,10 @@ class Program:
         export.save(self, path, qasm_version)
 
     def run(self, backend: Any, *, shots: int = 4096, **options: Any) -> Any:
-        """Run on a device."""
+        """Run on an IBM device (its name, or "least-busy") or any BackendV2, and wait for it.
+
+        The options are `timeout` in seconds, `seed` for a simulator, and those of `submit`.
+        """
         from qwcircuits.program import device
 
         return device.run(self, backend, shots=shots, **options)

@@ -9,8 +9,8 @@ from qiskit_ibm_runtime.fake_provider import FakeManilaV2
 from qwcircuits.errors import InputError, LimitError
 from qwcircuits.hardware.device import as_device
 from qwcircuits.hardware.gate_set import gate_set
-from qwcircuits.hardware.mitigation import frequencies, mitigated
-from qwcircuits.hardware.noise import hellinger_fidelity, noisy_counts
+from qwcircuits.hardware.mitigation import frequencies, hellinger_fidelity, mitigated
+from qwcircuits.hardware.noise import noisy_counts
 from qwcircuits.hardware.prediction import predict
 from qwcircuits.hardware.routing import route
 from tests.hardware.circuits import device_file, measured, random_circuit

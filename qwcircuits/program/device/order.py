@@ -1,0 +1,148 @@
+"""An order: circuits for a live IBM device, checked and priced but not yet sent."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from dataclasses import asdict
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+from qiskit_ibm_runtime import IBMBackend
+
+from qwcircuits.errors import InputError, require_flag
+from qwcircuits.hardware.checks import Sampling, check_job
+from qwcircuits.hardware.config import shipped_files
+from qwcircuits.hardware.device import Device, as_device
+from qwcircuits.hardware.errors import JobError
+from qwcircuits.hardware.ibm import Client, Instance
+from qwcircuits.hardware.prediction import JOB_OVERHEAD
+from qwcircuits.jobs import store
+from qwcircuits.jobs.record import Record, Submission
+from qwcircuits.jobs.tracking import Tracker
+from qwcircuits.program.device import experiment
+from qwcircuits.program.device.job import Job
+from qwcircuits.program.device.program import DeviceProgram
+
+
+class Connection(NamedTuple):
+    """A live device with today's calibration, and the instance that pays for it."""
+
+    client: Client
+    device: Device
+    instance: Instance
+    account: str | None
+
+
+def connect(
+    backend: str | IBMBackend,
+    *,
+    width: int = 1,
+    fractional: bool = False,
+    account: str | None = None,
+    instance: str | None = None,
+) -> Connection:
+    """`backend` is a device's name, "least-busy" (among those with `width` qubits) or a backend."""
+    if isinstance(backend, IBMBackend):
+        if instance is not None:
+            raise InputError("A backend object already belongs to an instance; leave instance out.")
+        client = Client(backend.service)
+        return Connection(client, as_device(backend), client.instance(backend), account)
+    if backend.lower().endswith(".toml") or (backend in shipped_files() and "ibm_" not in backend):
+        raise InputError(
+            f"Jobs go to IBM devices only, and {backend} is a model. Save the circuit compiled "
+            "for it (--out, or save) and send that with its maker's tools."
+        )
+    client = Client.connect(account, instance)
+    live = client.backend(backend, width, fractional)
+    payer = client.instance(live)
+    if not (client.has_chosen_instance or payer.is_free):
+        raise InputError(
+            f"{live.name} would run on the instance {payer.name!r}, whose plan ({payer.plan}) may "
+            f"cost money, and you have not chosen it. To use it, give instance={payer.name!r} "
+            f"(--instance {payer.name})."
+        )
+    return Connection(client, as_device(live), payer, account)
+
+
+class Order:
+    """`programs` are compiled for the connection's device."""
+
+    def __init__(
+        self,
+        connection: Connection,
+        programs: Sequence[DeviceProgram],
+        sampling: Sampling,
+        *,
+        mitigate: bool = False,
+        postselect: bool = False,
+        again: bool = False,
+    ) -> None:
+        self.connection, self.programs, self.sampling = connection, programs, sampling
+        self._again = require_flag("again", again)
+        postselect = require_flag("postselect", postselect)
+        prepared = [experiment.prepare(each, sampling.executions, postselect) for each in programs]
+        self._circuits = [circuit for circuit, _ in prepared]
+        runs = [run for _, run in prepared]
+        check_job(self._circuits, connection.device, sampling)
+        tag, indices = store.new_tag(), list(range(len(runs)))
+        # The device is left out, since "least-busy" may pick another for the same command.
+        request = [[run.problem, _rounded(run.ideal)] for run in runs], asdict(sampling)
+        self.record = Record(
+            tag=tag,
+            created=datetime.now(UTC).isoformat(),
+            device=connection.device.name,
+            instance=connection.instance.crn,
+            account=connection.account,
+            fingerprint=hashlib.sha256(json.dumps(request).encode()).hexdigest()[:16],
+            sampling=asdict(sampling),
+            experiments=runs,
+            submissions=[Submission(f"{tag}-{i}", [i]) for i in indices]
+            if sampling.batch
+            else [Submission(tag, indices)],
+            mitigate=require_flag("mitigate", mitigate),
+            postselect=postselect,
+        )
+        self._check_quota()
+        self._check_not_open()
+
+    @property
+    def device_seconds(self) -> float | None:
+        each = [run.prediction["device_seconds"] for run in self.record.experiments]
+        if None in each:
+            return None
+        return sum(each) - JOB_OVERHEAD * (len(each) - len(self.record.submissions))
+
+    def send(self) -> Job:
+        self._check_not_open()  # again, since the user may have been asked in between
+        tracker = Tracker(self.record, self.connection.client)
+        try:
+            tracker.send(self._circuits, self.connection.device.backend)
+        except KeyboardInterrupt as interrupt:
+            tag = self.record.tag
+            interrupt.add_note(f"The job may have been sent: `qwcircuits jobs show {tag}` tells.")
+            raise
+        return Job(tracker, [program.problem for program in self.programs])
+
+    def _check_quota(self) -> None:
+        payer, needed = self.connection.instance, self.device_seconds or JOB_OVERHEAD
+        if payer.seconds_left is not None and payer.seconds_left < needed:
+            raise JobError(
+                f"The job needs about {needed:.0f} s on the device, and the instance "
+                f"{payer.name!r} has {payer.seconds_left:.0f} s left, so nothing was sent. "
+                "Take fewer shots or another instance, or wait for the quota to renew."
+            )
+
+    def _check_not_open(self) -> None:
+        """Running a command again after a crash is the likeliest way to pay twice."""
+        for other in [] if self._again else store.read_all()[0]:
+            if other.fingerprint == self.record.fingerprint and other.is_open:
+                raise InputError(
+                    f"The same work is already on its way as job {other.tag} on {other.device}. "
+                    f"`qwcircuits jobs fetch {other.tag}` gets it. To pay for it a second time, "
+                    "give again=True (--again)."
+                )
+
+
+def _rounded(ideal: list[list[object]] | None) -> list[str]:
+    """Ideal outcomes tell apart problems that are described alike, such as two coin matrices."""
+    return sorted(f"{label} {p:.6f}" for label, p in ideal or ())

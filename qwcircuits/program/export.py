@@ -1,0 +1,127 @@
+"""Circuit files. Each carries a description that is enough to decode counts obtained elsewhere."""
+
+import io
+import json
+import os
+from collections.abc import Hashable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qwcircuits.errors import InputError
+from qwcircuits.formats.atomic import check_writable, write_atomically
+from qwcircuits.formats.text import read_text
+from qwcircuits.limits import FILE_SIZE
+from qwcircuits.models.readout import Readout, label_to_json
+
+if TYPE_CHECKING:
+    from qwcircuits.program.program import Program
+
+VERSION = 1
+_KEY = "qwcircuits"
+
+FilePath = str | os.PathLike[str]
+
+
+def check_destination(path: FilePath, qasm_version: int = 3) -> Path:
+    """Return `path` if a circuit can be saved there. Call it before the work starts."""
+    if isinstance(qasm_version, bool) or qasm_version not in (2, 3):
+        raise InputError(f"qasm_version is {qasm_version!r}; give 2 or 3.")
+    return check_writable(_circuit_file(path))
+
+
+def _circuit_file(path: FilePath) -> Path:
+    if not isinstance(path, str | os.PathLike) or Path(path).suffix.lower() not in (
+        ".qasm",
+        ".qpy",
+    ):
+        raise InputError(f"The circuit file is {path!s}; give a name that ends in .qasm or .qpy.")
+    return Path(path).expanduser()
+
+
+def save(program: "Program", path: FilePath, qasm_version: int = 3) -> None:
+    from qiskit import qpy
+
+    from qwcircuits.hardware.qasm import to_qasm2, to_qasm3
+
+    path = check_destination(path, qasm_version)
+    description = _description(program)
+    if path.suffix.lower() == ".qasm":
+        write = to_qasm3 if qasm_version == 3 else to_qasm2
+        write_atomically(path, write(program.circuit, f"{_KEY}: {json.dumps(description)}"))
+        return
+    circuit, data = program.circuit.copy(), io.BytesIO()
+    circuit.metadata = {_KEY: description}
+    qpy.dump(circuit, data)
+    write_atomically(path, data.getvalue())
+
+
+def _description(program: "Program") -> dict[str, Any]:
+    """`registers` says on which qubits each register starts, and `final_registers` ends."""
+    device = getattr(program, "device", None)
+    return {
+        "version": VERSION,
+        "problem": plain(program.problem.describe()),
+        "device": device.name if device else None,
+        "registers": program.registers,
+        "final_registers": getattr(program, "final_registers", program.registers),
+        "global_phase": float(program.circuit.global_phase),
+        "readout": program.readout.to_json() if program.circuit.num_clbits else None,
+    }
+
+
+def plain(value: object) -> Any:
+    """A description as JSON can hold it."""
+    if isinstance(value, Mapping):
+        return {str(key): plain(each) for key, each in value.items()}
+    return (
+        [plain(each) for each in value] if isinstance(value, list | tuple) else label_to_json(value)
+    )
+
+
+def decode_counts(path: FilePath, counts: Mapping[str, float]) -> dict[Hashable, float]:
+    """Outcomes for the counts of a circuit that `save` wrote to `path`, wherever it was run.
+
+    The keys are bit strings of the register "meas" as Qiskit writes them, with bit 0 on the right.
+    """
+    if not isinstance(counts, Mapping):
+        raise InputError(f"counts is {counts!r}; give a mapping from bit strings to weights.")
+    return _saved_readout(_circuit_file(path)).decode(counts)
+
+
+def _saved_readout(path: Path) -> Readout:
+    try:
+        description = _from_qpy(path) if path.suffix.lower() == ".qpy" else _from_qasm(path)
+        if description["version"] != VERSION:
+            raise InputError(
+                f"{path} is described in version {description['version']!r}, and this release "
+                f"reads version {VERSION}. Upgrade qwcircuits."
+            )
+        if description["readout"] is None:
+            raise InputError(f"The circuit in {path} measures nothing, so it has no counts.")
+        return Readout.from_json(description["readout"])
+    except InputError:
+        raise
+    except (ValueError, LookupError, TypeError, RecursionError):
+        raise InputError(
+            f"{path} does not say how to decode its counts. Give the file as qwcircuits saved it."
+        ) from None
+
+
+def _from_qasm(path: Path) -> Any:
+    return json.loads(read_text(path).partition(f"// {_KEY}: ")[2].partition("\n")[0])
+
+
+def _from_qpy(path: Path) -> Any:
+    from qiskit import qpy
+
+    try:
+        FILE_SIZE.check(path.stat().st_size, f"Reading {path}")
+        with path.open("rb") as file:
+            circuits = qpy.load(file)
+    except InputError:
+        raise
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+    except Exception:  # a damaged file can fail in any of the loader's layers
+        raise InputError(f"{path} is not a whole QPY file. Save the circuit again.") from None
+    return circuits[0].metadata[_KEY]
