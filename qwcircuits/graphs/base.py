@@ -1,10 +1,10 @@
 """What every graph can tell: its vertices in order, and the arcs that leave each."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from itertools import chain
 from numbers import Integral
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,11 @@ from qwcircuits.errors import InputError
 
 class Graph(ABC):
     """A graph whose vertices have labels (the user's) and indices (0 to `order` − 1)."""
+
+    directed: bool = False
+
+    has_arithmetic_heads: ClassVar[bool] = False
+    """Whether `heads` also takes an array of indices, and then gives an array per coin value."""
 
     @property
     @abstractmethod
@@ -41,7 +46,7 @@ class Graph(ABC):
     def arc_arrays(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         """The tail and the head of every arc, ordered by tail and then by coin value."""
         vertices: Any = np.arange(self.order)
-        if self.has_directions:  # the moves are arithmetic, so they take all vertices at once
+        if self.has_arithmetic_heads:
             table = np.stack(list(map(np.asarray, self.heads(vertices))), axis=1)
             return vertices.repeat(table.shape[1]), table.ravel()
         rows = [self.heads(index) for index in range(self.order)]
@@ -65,6 +70,13 @@ class Graph(ABC):
     def degree_of(self, index: int) -> int:
         return len(self.heads(index)) if self.degree is None else self.degree
 
+    def coins_between(self, tail: int, head: int) -> list[int]:
+        """The coin values of the arcs from one vertex index to another."""
+        heads = self.heads(tail)
+        if isinstance(heads, range):
+            return [heads.index(head)] if head in heads else []
+        return [coin for coin, end in enumerate(heads) if end == head]
+
     def vertex(self, index: int) -> Hashable:
         """The label of the vertex with this index."""
         return index
@@ -80,11 +92,23 @@ class Graph(ABC):
         """The index of the vertex with this label."""
         index = self.find(vertex)
         if index is None:
-            raise InputError(
-                f"{vertex!r} is not a vertex of {self}. "
-                f"Its vertices are {self.describe_vertices()}."
-            )
+            raise self._not_a_vertex(vertex)
         return index
+
+    def __contains__(self, vertex: object) -> bool:
+        return self.find(vertex) is not None
+
+    def label(self, vertex: object) -> Hashable:
+        """The graph's own form of a label that a user gave: (1, 2) for [1, 2]."""
+        return self.vertex(self.index(vertex))
+
+    def in_order(self, labels: Iterable[Hashable]) -> tuple[Hashable, ...]:
+        return tuple(sorted(labels, key=self.index))
+
+    def _not_a_vertex(self, vertex: object) -> InputError:
+        return InputError(
+            f"{vertex!r} is not a vertex of {self}. Its vertices are {self.describe_vertices()}."
+        )
 
 
 def whole_number_below(value: object, limit: int) -> int | None:

@@ -1,97 +1,12 @@
-"""Graph families. They are implicit: a 2^32 × 2^32 torus allocates nothing."""
+"""Hypercubes, complete, complete bipartite and Johnson graphs. None allocates its vertices."""
 
 import math
-from collections.abc import Hashable, Sequence
+from bisect import bisect_right
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 
-from qwcircuits.errors import InputError, require_flag, require_integer
+from qwcircuits.errors import require_flag, require_integer
 from qwcircuits.graphs.base import Graph, whole_number_below
-
-
-@dataclass(frozen=True)
-class PeriodicLattice(Graph):
-    """A product of cycles. Coin value 2·axis + s moves along the axis by (−1)^s.
-
-    Vertices are indexed in row-major order: the last axis runs fastest.
-    """
-
-    sides: tuple[int, ...]
-
-    @property
-    def order(self) -> int:
-        return math.prod(self.sides)
-
-    @property
-    def degree(self) -> int:
-        return 2 * len(self.sides)
-
-    @property
-    def has_directions(self) -> bool:
-        return True
-
-    def opposite(self, coin: int) -> int:
-        return coin ^ 1
-
-    @property
-    def strides(self) -> tuple[int, ...]:
-        """How far the index moves with one step along each axis."""
-        return tuple(math.prod(self.sides[axis + 1 :]) for axis in range(len(self.sides)))
-
-    def coordinates(self, index: int) -> tuple[int, ...]:
-        return tuple(index // stride % side for stride, side in self._axes())
-
-    def heads(self, index: int) -> Sequence[int]:
-        return [
-            index + ((x + move) % side - x) * stride
-            for x, (stride, side) in zip(self.coordinates(index), self._axes(), strict=True)
-            for move in (1, -1)
-        ]
-
-    def _axes(self) -> list[tuple[int, int]]:
-        return list(zip(self.strides, self.sides, strict=True))
-
-
-class Cycle(PeriodicLattice):
-    """The cycle on the vertices 0 … n − 1."""
-
-    def __init__(self, n: int) -> None:
-        super().__init__((require_integer("A cycle's size", n, minimum=1),))
-
-    def __repr__(self) -> str:
-        return f"Cycle({self.order})"
-
-
-class Torus(PeriodicLattice):
-    """The periodic lattice with these sides. A vertex is a tuple of coordinates.
-
-    >>> Torus(4, 3).index((1, 2))
-    5
-    """
-
-    def __init__(self, *sides: int) -> None:
-        if not sides:
-            raise InputError("A torus has no sides here; give at least one, as in Torus(8, 8).")
-        super().__init__(tuple(require_integer("A torus's side", s, minimum=1) for s in sides))
-
-    def __repr__(self) -> str:
-        return f"Torus({', '.join(map(str, self.sides))})"
-
-    def vertex(self, index: int) -> Hashable:
-        return self.coordinates(index)
-
-    def find(self, vertex: object) -> int | None:
-        if not isinstance(vertex, tuple | list) or len(vertex) != len(self.sides):
-            return None
-        index = 0
-        for value, side in zip(vertex, self.sides, strict=True):
-            coordinate = whole_number_below(value, side)
-            if coordinate is None:
-                return None
-            index = index * side + coordinate
-        return index
-
-    def describe_vertices(self) -> str:
-        return f"the tuples from {self.vertex(0)} to {self.vertex(self.order - 1)}"
 
 
 @dataclass(frozen=True, repr=False)
@@ -99,6 +14,8 @@ class Hypercube(Graph):
     """The d-cube on the integers below 2^d. Coin value a flips bit a."""
 
     d: int
+
+    has_arithmetic_heads = True
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "d", require_integer("A hypercube's dimension", self.d, minimum=1))
@@ -150,3 +67,102 @@ class Complete(Graph):
 
     def heads(self, index: int) -> Sequence[int]:
         return [head for head in range(self.n) if self.loops or head != index]
+
+    def coins_between(self, tail: int, head: int) -> list[int]:
+        if self.loops:
+            return [head]
+        return [] if head == tail else [head - (head > tail)]
+
+
+@dataclass(frozen=True, repr=False)
+class CompleteBipartite(Graph):
+    """Each of 0 … m − 1 joined to each of m … m + n − 1. Coin value c leads to the other side's
+    c-th vertex."""
+
+    m: int
+    n: int
+
+    def __post_init__(self) -> None:
+        for name in ("m", "n"):
+            vars(self)[name] = require_integer("A side's size", getattr(self, name), minimum=1)
+
+    def __repr__(self) -> str:
+        return f"CompleteBipartite({self.m}, {self.n})"
+
+    @property
+    def order(self) -> int:
+        return self.m + self.n
+
+    @property
+    def degree(self) -> int | None:
+        return self.n if self.m == self.n else None
+
+    @property
+    def degrees(self) -> frozenset[int]:
+        return frozenset([self.m, self.n])
+
+    @property
+    def arcs(self) -> int:
+        return 2 * self.m * self.n
+
+    def degree_of(self, index: int) -> int:
+        return self.n if index < self.m else self.m
+
+    def heads(self, index: int) -> Sequence[int]:
+        return range(self.m, self.order) if index < self.m else range(self.m)
+
+
+@dataclass(frozen=True, repr=False)
+class Johnson(Graph):
+    """The k-subsets of 0 … n − 1, as sorted tuples, joined where they differ in one member.
+
+    The subset s_0 < s_1 < … has the index Σ binom(s_i, i + 1), so subsets are in the order of their
+    bit masks. Coin value i·(n − k) + j swaps the i-th smallest member for the j-th smallest
+    non-member.
+
+    >>> [Johnson(4, 2).vertex(index) for index in range(4)]
+    [(0, 1), (0, 2), (1, 2), (0, 3)]
+    """
+
+    n: int
+    k: int
+
+    def __post_init__(self) -> None:
+        vars(self)["k"] = require_integer("A Johnson graph's k", self.k, minimum=1)
+        vars(self)["n"] = require_integer("A Johnson graph's n", self.n, minimum=self.k + 1)
+
+    def __repr__(self) -> str:
+        return f"Johnson({self.n}, {self.k})"
+
+    @property
+    def order(self) -> int:
+        return math.comb(self.n, self.k)
+
+    @property
+    def degree(self) -> int:
+        return self.k * (self.n - self.k)
+
+    def heads(self, index: int) -> Sequence[int]:
+        subset = set(self.vertex(index))
+        outside = [y for y in range(self.n) if y not in subset]
+        return [_rank(subset ^ {x, y}) for x in sorted(subset) for y in outside]
+
+    def vertex(self, index: int) -> tuple[int, ...]:
+        members = []
+        for size in range(self.k, 0, -1):
+            members.append(bisect_right(range(self.n), index, key=lambda s: math.comb(s, size)) - 1)
+            index -= math.comb(members[-1], size)
+        return tuple(reversed(members))
+
+    def find(self, vertex: object) -> int | None:
+        if not isinstance(vertex, tuple | list | set | frozenset) or len(vertex) != self.k:
+            return None
+        members = {m for x in vertex if (m := whole_number_below(x, self.n)) is not None}
+        return _rank(members) if len(members) == self.k else None
+
+    def describe_vertices(self) -> str:
+        return f"the tuples of {self.k} different whole numbers below {self.n}"
+
+
+def _rank(subset: set[int]) -> int:
+    return sum(math.comb(member, size) for size, member in enumerate(sorted(subset), 1))

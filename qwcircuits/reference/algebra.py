@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
+from scipy import sparse, special
 from scipy.sparse.linalg import LinearOperator
 
 from qwcircuits.limits import MEMORY, format_count
@@ -63,6 +63,18 @@ def basis_states(size: int, indices: Array) -> sparse.csc_array:
     return sparse.csc_array((np.ones(count), (indices, np.arange(count))), shape=(size, count))
 
 
+def spectral_bounds(matrix: sparse.sparray) -> tuple[float, float]:
+    """Gershgorin's bounds on the eigenvalues of a real symmetric matrix."""
+    diagonal = matrix.diagonal()
+    radii = abs(matrix).sum(axis=1) - abs(diagonal)
+    return (diagonal - radii).min(), (diagonal + radii).max()
+
+
+def chebyshev_terms(angle: float) -> int:
+    """The order past which J_n(angle) is below 1e-16."""
+    return int(angle + 12 * angle ** (1 / 3)) + 8
+
+
 @dataclass(frozen=True)
 class Algebra:
     """Makes operators in one of the two forms."""
@@ -86,6 +98,29 @@ class Algebra:
     def identity(self, size: int) -> Operator:
         return np.eye(size) if self.dense else Implicit(size, lambda states: states)
 
+    def propagator(self, hamiltonian: sparse.sparray, time: float) -> Operator:
+        """e^(−iHt) for a real symmetric H: by its eigenvectors, or by a Chebyshev series."""
+        if self.dense:
+            energies, vectors = np.linalg.eigh(hamiltonian.toarray())
+            return (vectors * np.exp(-1j * time * energies)) @ vectors.T
+        size = hamiltonian.shape[0]
+        low, high = spectral_bounds(hamiltonian)
+        centre, radius = (low + high) / 2, (high - low) / 2 or 1
+        scaled = sparse.csr_array((hamiltonian - centre * sparse.eye_array(size)) / radius)
+        orders = np.arange(chebyshev_terms(radius * time))
+        powers = np.array([1, -1j, -1, 1j])[orders % 4]
+        series = 2 * powers * special.jv(orders, radius * time) * np.exp(-1j * centre * time)
+
+        def apply(series: Array, states: Array) -> Array:
+            before, current = states, scaled @ states
+            total = series[0] / 2 * before + series[1] * current
+            for coefficient in series[2:]:
+                before, current = current, 2 * (scaled @ current) - before
+                total += coefficient * current
+            return total
+
+        return Implicit(size, lambda x: apply(series, x), lambda x: apply(series.conj(), x))
+
     def diagonal(self, entries: Array) -> Operator:
         if self.dense:
             return np.diag(entries)
@@ -101,6 +136,16 @@ class Algebra:
         sources = np.empty_like(targets)
         sources[targets] = np.arange(size)
         return Implicit(size, lambda x: x.take(sources, axis=0), lambda x: x.take(targets, axis=0))
+
+    def exchange(self, size: int, first: Array, second: Array) -> Operator:
+        """Swap basis state first[i] with second[i], for each i."""
+
+        def apply(states: Array) -> Array:
+            result = states.copy()
+            result[first], result[second] = states[second], states[first]
+            return result
+
+        return apply(np.eye(size)) if self.dense else Implicit(size, apply)
 
     def repeated_block(self, block: Array, copies: int) -> Operator:
         """I ⊗ block."""

@@ -51,6 +51,13 @@ class System:
         """The probability of each of `outcomes`."""
         return np.bincount(self.outcome_of, np.abs(state) ** 2, minlength=len(self.outcomes))
 
+    def absorbed(self, state: NDArray[np.complex128]) -> NDArray[np.float64]:
+        """The probability of absorption after step 1, 2 and so on. Empty if nothing absorbs."""
+        if "absorbed_at" not in self.basis:
+            return np.zeros(0)
+        steps = sum(name.startswith("absorb ") for name, _ in self.schedule)
+        return np.bincount(self.basis["absorbed_at"], np.abs(state) ** 2, minlength=steps + 1)[1:]
+
 
 @singledispatch
 def system(problem: Problem, *, dense: bool | None = None) -> System:

@@ -1,7 +1,7 @@
 """What the problems need to know about any walk model."""
 
 import math
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from numbers import Real
 from typing import ClassVar
 
@@ -12,36 +12,99 @@ from qwcircuits.models.base import Problem
 
 
 class Walk(Problem):
-    """A walk on `graph`. Compiled alone, it gives one step as an operator."""
+    """A walk on `graph`. Compiled alone, it gives one step as an operator.
+
+    Every model's basis has the coordinate "vertex": the index of the walker's position. Its
+    operators are "step" and then the step's factors, which each model names.
+    """
 
     graph: Graph
     weighted: bool = False
 
-    markings: ClassVar[tuple[str, ...]] = ("phase",)
-    """The ways a search can mark vertices. The first is the default."""
-
     is_continuous: ClassVar[bool] = False
     """Whether it runs for a `time` and not for `steps`."""
 
+    steps_per_query: ClassVar[int | None] = None
+    """A search's default, where it is not one."""
+
+    @property
+    def markings(self) -> tuple[str, ...]:
+        """The ways a search can mark vertices. The first is the default."""
+        return ("phase",)
+
+    @property
+    def stages(self) -> tuple["Walk", ...]:
+        """The unchanging walks that take turns: step t, from 0, is that of stage t mod their number."""
+        return (self,)
+
+    @property
+    def stationary_phase(self) -> float:
+        """The eigenphase of the state that a search starts from."""
+        return 0.0
+
+    @property
+    def start_names(self) -> tuple[str, ...]:
+        """The states that a start can name in place of vertices."""
+        return ()
+
     @property
     def notes(self) -> tuple[str, ...]:
-        if isinstance(self.graph, Network) and self.graph.has_weights and not self.weighted:
-            return ("The graph's edge weights went unused; weighted=True (--weighted) uses them.",)
-        return ()
+        if not isinstance(self.graph, Network) or not self.graph.has_weights or self.weighted:
+            return ()
+        if "weighted" not in vars(self):
+            return (f"The graph's edge weights went unused; a {type(self).__name__} has none.",)
+        return ("The graph's edge weights went unused; weighted=True (--weighted) uses them.",)
+
+    def reach(self, duration: float) -> int:
+        """How far along an axis of a lattice the walk can get in so many steps, or so much time."""
+        return int(duration)
+
+    def arc_slots(self, tail: int, head: int) -> Sequence[int]:
+        """The second basis coordinate of each arc between two vertex indices."""
+        raise InputError(f"A {type(self).__name__} lives on vertices; start on those, not on arcs.")
 
     def check_start(self, vertices: Iterable[int] | None, coin_state: Vector | None) -> None:
         """Refuse a start on these vertex indices (None: on all) that the model cannot take."""
         if coin_state is not None:
             raise InputError(f"A {type(self).__name__} has no coin; leave coin_state out.")
 
-    def check_marked(self, vertices: Iterable[int]) -> None:
+    def check_marked(self, vertices: Sequence[int], marking: str) -> None:
         """Refuse to mark vertex indices where the walker can never be."""
+
+    def finds(self, outcome: Hashable, marked: Sequence[Hashable]) -> bool:
+        """Whether an outcome shows one of the marked vertices."""
+        return outcome in marked
 
 
 def require_walk(walk: object) -> Walk:
     if not isinstance(walk, Walk):
         raise InputError(f"The walk is {walk!r}; give a walk such as CoinedWalk(graph).")
     return walk
+
+
+def require_real(name: str, value: object, expected: str = "a finite number") -> float:
+    try:
+        if isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value):
+            return float(value)
+    except OverflowError:
+        pass
+    raise InputError(f"{name} is {value!r}; give {expected}.")
+
+
+def require_positive(name: str, value: object) -> float:
+    number = require_real(name, value, "a finite number above 0")
+    if number <= 0:
+        raise InputError(f"{name} is {value!r}; give a finite number above 0.")
+    return number
+
+
+def require_undirected(graph: Graph, model: str) -> Graph:
+    if graph.directed:
+        raise InputError(
+            f"The graph is directed, and a {model} needs the reverse of every arc. "
+            "Give graph.to_undirected(), or use a SzegedyWalk."
+        )
+    return graph
 
 
 def require_positive_weights(graph: Graph) -> None:
@@ -57,10 +120,39 @@ def require_positive_weights(graph: Graph) -> None:
                 )
 
 
+def require_arcs(graph: Graph, vertices: Iterable[int] | None) -> None:
+    """Check that a walk that lives on arcs can be at these vertex indices (None: anywhere)."""
+    if vertices is None and not graph.arcs:
+        raise InputError(f"There is no edge to walk on in {graph}; add an edge or a loop.")
+    for index in vertices or ():
+        if not graph.degree_of(index):
+            raise InputError(
+                f"Vertex {graph.vertex(index)!r} has no edge, and this walk lives on arcs. "
+                "Choose another vertex, or give this one a loop."
+            )
+
+
+def arc_weights(graph: Graph, index: int, weighted: bool) -> list[float]:
+    """The weight in use on each arc that leaves a vertex, by coin value."""
+    if weighted and isinstance(graph, Network):
+        return list(map(float, graph.weights[index]))
+    return [1.0] * graph.degree_of(index)
+
+
 def as_vertices(graph: Graph, given: object) -> tuple[Hashable, ...]:
     """One vertex or a collection of them, as distinct labels in the graph's order."""
-    if isinstance(given, str) or not isinstance(given, Iterable) or graph.find(given) is not None:
+    if isinstance(given, str) or not isinstance(given, Iterable) or given in graph:
         given = [given]
-    elif isinstance(given, tuple) and given and graph.find(given[0]) is None:
+    elif isinstance(given, tuple) and given and given[0] not in graph:
         given = [given]  # meant as one vertex, so report it as one
-    return tuple(graph.vertex(index) for index in sorted({graph.index(v) for v in given}))
+    return graph.in_order({graph.label(vertex) for vertex in given})
+
+
+def by_label(name: str, graph: Graph, given: object, values: str) -> dict[Hashable, object]:
+    """An optional mapping from vertices, under the graph's own labels and in its order."""
+    if given is None:
+        return {}
+    if not isinstance(given, Mapping):
+        raise InputError(f"{name} is {given!r}; give a mapping from vertices to {values}.")
+    labelled = {graph.label(vertex): value for vertex, value in given.items()}
+    return {label: labelled[label] for label in graph.in_order(labelled)}

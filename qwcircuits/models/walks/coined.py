@@ -1,16 +1,38 @@
-"""The coined walk: U = S·C (Portugal, chapters 3 and 5 to 7)."""
+"""The coined walk: U = S·C (Portugal, chapters 3 and 5 to 7).
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+The basis is {"vertex", "coin"}: an arc's tail and its coin value, in the order that the graph's
+`heads` gives. The factors are "coin" and "shift".
+
+The flip-flop shift takes an arc to its reverse. That is coin value `graph.opposite(c)` on a graph
+with directions; elsewhere parallel arcs pair up in order, and a loop is its own reverse. The moving
+shift keeps the coin value. `ReflectingGrid` says what both do at a wall.
+
+|D_v⟩ has the amplitudes √(w/Σw) for the `coin_weights` w at v. The uniform state is the stationary
+one, √(w/total) on every arc, and a vertex with no arc has no basis state.
+"""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from qwcircuits.errors import InputError, require_choice, require_flag
-from qwcircuits.graphs import Cycle, Graph, Network, as_graph
+from qwcircuits.graphs import Cycle, Graph, Grid, Network, ReflectingGrid, as_graph
+from qwcircuits.graphs.directed import split_into_permutations
 from qwcircuits.models.amplitudes import Matrix, Vector, as_unitary
 from qwcircuits.models.base import set_fields
-from qwcircuits.models.walks.base import Walk, require_positive_weights
+from qwcircuits.models.walks.base import (
+    Walk,
+    arc_weights,
+    by_label,
+    require_arcs,
+    require_positive,
+    require_positive_weights,
+)
 
 COINS = ("grover", "hadamard", "fourier")
 SHIFTS = ("flip-flop", "moving")
+
+Coin = str | Matrix
 
 
 @dataclass(frozen=True, init=False)
@@ -18,16 +40,25 @@ class CoinedWalk(Walk):
     """A walk on the arcs of a graph: a coin mixes the arcs that leave each vertex, then they move.
 
     `coin` is "grover", "hadamard", "fourier" or a unitary matrix, and `shift` is "flip-flop" or
-    "moving". A Cycle defaults to Hadamard and moving, every other graph to Grover and flip-flop.
+    "moving". A Cycle, Line or Path defaults to Hadamard and moving, every other graph to Grover and
+    flip-flop. A directed graph must be regular: it is split into permutations, one per coin value,
+    and takes the moving shift. A Path or Grid reflects at its edges.
+
     With `weighted`, the Grover coin reflects about the square roots of the edge weights.
+    `loop_weight` makes the walk lackadaisical: every vertex gets one more arc, its last coin value,
+    which has that weight and which no shift moves. The defaults are then Grover and flip-flop.
+
+    `coin_by_step` is a list of coins that take turns in place of `coin`. `coin_by_vertex` maps some
+    vertices to coins of their own, which they use at every step.
     """
 
     graph: Graph
-    coin: str | Matrix
+    coin: Coin
     shift: str
     weighted: bool
-
-    markings = ("coin", "phase")
+    loop_weight: float | None
+    coin_by_vertex: Mapping[Hashable, Coin] = field(hash=False)
+    coin_by_step: tuple[Coin, ...] | None
 
     def __init__(
         self,
@@ -36,38 +67,91 @@ class CoinedWalk(Walk):
         coin: object = None,
         shift: str | None = None,
         weighted: bool = False,
+        loop_weight: float | None = None,
+        coin_by_vertex: object = None,
+        coin_by_step: object = None,
     ) -> None:
-        graph = as_graph(graph)
-        if coin is None:
-            coin = "hadamard" if isinstance(graph, Cycle) else "grover"
+        graph = _with_coin_values(as_graph(graph))
+        on_a_line = loop_weight is None and (
+            isinstance(graph, Cycle)
+            or (isinstance(graph, ReflectingGrid) and graph.has_integer_labels)
+        )
+        turns = _turns(coin, coin_by_step) or (
+            _as_coin(("hadamard" if on_a_line else "grover") if coin is None else coin),
+        )
         if shift is None:
-            shift = "moving" if isinstance(graph, Cycle) else "flip-flop"
+            shift = "moving" if on_a_line or graph.directed else "flip-flop"
+        own = by_label("coin_by_vertex", graph, coin_by_vertex, "coins")
         set_fields(
             self,
             graph=graph,
-            coin=require_choice("coin", coin, COINS)
-            if isinstance(coin, str)
-            else as_unitary("The coin", coin),
+            coin=turns[0],
             shift=require_choice("shift", shift, SHIFTS),
             weighted=require_flag("weighted", weighted),
+            loop_weight=None
+            if loop_weight is None
+            else require_positive("loop_weight", loop_weight),
+            coin_by_vertex={vertex: _as_coin(given) for vertex, given in own.items()},
+            coin_by_step=turns if len(turns) > 1 else None,
         )
         self._check_graph()
-        self._check_coin()
+        self._check_coins()
+
+    @property
+    def markings(self) -> tuple[str, ...]:
+        return ("coin", "phase")
+
+    @cached_property
+    def stages(self) -> tuple["CoinedWalk", ...]:
+        if self.coin_by_step is None:
+            return (self,)
+        return tuple(replace(self, coin=coin, coin_by_step=None) for coin in self.coin_by_step)
+
+    @property
+    def degrees(self) -> frozenset[int]:
+        """The sizes that the coin has, with the loop of `loop_weight` counted."""
+        return frozenset(degree + bool(self.loop_weight) for degree in self.graph.degrees) - {0}
+
+    @property
+    def coin_by_index(self) -> dict[int, Coin]:
+        """`coin_by_vertex` by vertex index, less what an unbounded lattice's window leaves out."""
+        found = ((self.graph.find(vertex), coin) for vertex, coin in self.coin_by_vertex.items())
+        return {index: coin for index, coin in found if index is not None}
+
+    def degree_of(self, index: int) -> int:
+        return self.graph.degree_of(index) + bool(self.loop_weight)
+
+    def coin_weights(self, index: int) -> list[float]:
+        loop = [self.loop_weight] if self.loop_weight else []
+        return arc_weights(self.graph, index, self.weighted) + loop
+
+    def arc_slots(self, tail: int, head: int) -> Sequence[int]:
+        loop = [self.graph.degree_of(tail)] if self.loop_weight and tail == head else []
+        return self.graph.coins_between(tail, head) + loop
 
     def describe(self) -> dict[str, object]:
+        own = self.coin_by_vertex.items()
+        options = {
+            "loop_weight": self.loop_weight,
+            "coin_by_vertex": [[vertex, _name(coin)] for vertex, coin in own],
+            "coin_by_step": list(map(_name, self.coin_by_step or ())),
+        }
         return {
             "walk": "coined",
             "graph": repr(self.graph),
-            "coin": self.coin if isinstance(self.coin, str) else "matrix",
+            "coin": _name(self.coin),
             "shift": self.shift,
             "weighted": self.weighted,
+            **{name: value for name, value in options.items() if value},
         }
 
     def check_start(self, vertices: Iterable[int] | None, coin_state: Vector | None) -> None:
         if vertices is None:
-            degrees = self.graph.degrees - {0}
+            degrees = self.degrees
         else:
-            degrees = frozenset(self._degree_with_arcs(index) for index in vertices)
+            vertices = list(vertices)
+            self._require_arcs(vertices)
+            degrees = frozenset(map(self.degree_of, vertices))
         if coin_state is not None and degrees != {len(coin_state)}:
             raise InputError(
                 f"coin_state has {len(coin_state)} amplitudes, but the walk starts on vertices "
@@ -75,51 +159,90 @@ class CoinedWalk(Walk):
                 "vertices of one degree."
             )
 
-    def check_marked(self, vertices: Iterable[int]) -> None:
-        for index in vertices:
-            self._degree_with_arcs(index)
+    def check_marked(self, vertices: Sequence[int], marking: str) -> None:
+        self._require_arcs(vertices)
 
-    def _degree_with_arcs(self, index: int) -> int:
-        degree = self.graph.degree_of(index)
-        if not degree:
-            raise InputError(
-                f"Vertex {self.graph.vertex(index)!r} has no edge, and a coined walk lives on "
-                "arcs. Choose another vertex, or give this one a loop."
-            )
-        return degree
+    def _require_arcs(self, vertices: Iterable[int] | None) -> None:
+        if not self.loop_weight:
+            require_arcs(self.graph, vertices)
 
     def _check_graph(self) -> None:
-        graph = self.graph
-        if not graph.arcs:
-            raise InputError(f"There is no edge to walk on in {graph}; add an edge or a loop.")
-        if isinstance(graph, Network) and graph.directed:
+        self._require_arcs(None)
+        if self.shift == "moving" and not self.graph.has_directions:
             raise InputError(
-                "The graph is directed, and a coined walk needs the reverse of every arc. "
-                "Give graph.to_undirected()."
+                f"The moving shift needs directions, and {self.graph} has none. Use "
+                "shift='flip-flop', or a family such as Cycle, Torus, Hypercube or Circulant."
             )
-        if self.shift == "moving" and not graph.has_directions:
+        if self.shift == "flip-flop" and self.graph.directed:
             raise InputError(
-                f"The moving shift needs directions, and {graph} has none. Use "
-                "shift='flip-flop', or a Cycle, Torus or Hypercube."
+                "The graph is directed, and the flip-flop shift needs the reverse of every arc. "
+                "Use shift='moving', or give graph.to_undirected()."
             )
         if self.weighted:
-            require_positive_weights(graph)
+            require_positive_weights(self.graph)
 
-    def _check_coin(self) -> None:
-        degrees = self.graph.degrees - {0}
-        if self.weighted and self.coin != "grover":
-            raise InputError("Weights shape the Grover coin only; use it, or leave weighted out.")
-        if self.coin == "hadamard" and any(degree & (degree - 1) for degree in degrees):
+    def _check_coins(self) -> None:
+        shared = self.coin_by_step or (self.coin,)
+        if (self.weighted or self.loop_weight not in (None, 1)) and set(shared) != {"grover"}:
             raise InputError(
-                f"The Hadamard coin needs degrees that are powers of two, and {self.graph} has "
-                f"degree {_listed(degrees)}. Use coin='grover' or coin='fourier'."
+                "Weights shape the Grover coin only; use it, or leave the weights out."
             )
-        if not isinstance(self.coin, str) and degrees != {len(self.coin)}:
-            size = len(self.coin)
-            raise InputError(
-                f"The coin is {size}×{size}, and {self.graph} has degree {_listed(degrees)}. "
-                "Give a matrix with a row per arc of a vertex, or name a coin."
-            )
+        degrees = self.degrees
+        if self.coin_by_vertex and isinstance(self.graph, Network):
+            own = self.coin_by_index
+            others = (index for index in range(self.graph.order) if index not in own)
+            degrees = frozenset(map(self.degree_of, others)) - {0}
+        for coin in shared:
+            _check_size(coin, degrees, repr(self.graph))
+        for vertex, coin in self.coin_by_vertex.items():
+            index = self.graph.find(vertex) or 0  # an unbounded lattice is regular
+            self._require_arcs([index])
+            _check_size(coin, frozenset([self.degree_of(index)]), f"vertex {vertex!r}")
+
+
+def _with_coin_values(graph: Graph) -> Graph:
+    if isinstance(graph, Grid):
+        return graph.reflecting()
+    if isinstance(graph, Network) and graph.directed:
+        return split_into_permutations(graph)
+    return graph
+
+
+def _as_coin(coin: object) -> Coin:
+    if isinstance(coin, str):
+        return require_choice("coin", coin, COINS)
+    if isinstance(coin, Mapping):
+        raise InputError("coin is a mapping; give coins for single vertices as coin_by_vertex.")
+    return as_unitary("The coin", coin)
+
+
+def _turns(coin: object, coin_by_step: object) -> tuple[Coin, ...]:
+    if coin_by_step is None:
+        return ()
+    is_list = isinstance(coin_by_step, Iterable) and not isinstance(coin_by_step, str | Mapping)
+    turns = tuple(map(_as_coin, coin_by_step)) if is_list else ()  # type: ignore[call-overload]
+    if not turns:
+        raise InputError(f"coin_by_step is {coin_by_step!r}; give a list of at least one coin.")
+    if coin is not None and _as_coin(coin) != turns[0]:
+        raise InputError("coin_by_step takes the place of coin; give only one of them.")
+    return turns
+
+
+def _check_size(coin: Coin, degrees: frozenset[int], where: str) -> None:
+    if coin == "hadamard" and any(degree & (degree - 1) for degree in degrees):
+        raise InputError(
+            f"The Hadamard coin needs degrees that are powers of two, and {where} has "
+            f"degree {_listed(degrees)}. Use coin='grover' or coin='fourier'."
+        )
+    if not isinstance(coin, str) and degrees - {len(coin)}:
+        raise InputError(
+            f"The coin is {len(coin)}×{len(coin)}, and {where} has degree {_listed(degrees)}. "
+            "Give a matrix with a row per arc of a vertex, or name a coin."
+        )
+
+
+def _name(coin: Coin) -> str:
+    return coin if isinstance(coin, str) else "matrix"
 
 
 def _listed(degrees: Iterable[int]) -> str:

@@ -1,14 +1,41 @@
-"""The problems that any walk can be put to: evolution and spatial search."""
+"""The problems that any walk can be put to: evolution and spatial search.
 
-import math
+Both keep the walk's basis coordinates and operator names, and add these.
+
+Stages. Where a coin changes from step to step, stage 0 has the usual names and stage i has them
+with " @i" added, as in "step @1" and "coin @1".
+
+Absorption adds the coordinate "absorbed_at": 0 for not yet, and t for absorbed after step t, which
+only states at absorbing vertices have. The walk's operators act where it is 0. After step t, from 1,
+"absorb t" exchanges the values 0 and t at the absorbing vertices. So an absorbed walker stays as it
+was, and a walker that starts on such a vertex makes one step before it can be absorbed.
+
+A search's "step" is U^k·R for k = `steps_per_query` or 1. Its "oracle" R is I − 2P, where P projects
+on the states |D_m, m⟩ (`marking="coin"`) or on all states at marked vertices (`"phase"`).
+
+Tulsi's modification adds the coordinate "tulsi", which starts at 0. The "oracle" is then
+I − 2|η⟩⟨η| ⊗ P with |η⟩ = sin η|0⟩ + cos η|1⟩, U's factors act where the qubit is 0, and last comes
+"tulsi", a Z on it. If the walk's `stationary_phase` φ is not 0, U gains a last factor "phase",
+e^(−iφ), so that it fixes the start.
+
+With `both_directions` there is also the coordinate "direction", which starts in |+⟩, and the oracle
+is I − 2|η, +⟩⟨η, +| ⊗ P. In place of U's factors come "forward", which is U^k where "tulsi" and
+"direction" are 0, and "backward", its inverse where "tulsi" is 0 and "direction" is 1.
+"""
+
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Real
+from typing import Any
 
-from qwcircuits.errors import InputError, require_choice, require_integer
+from qwcircuits.errors import InputError, require_choice, require_flag, require_integer
+from qwcircuits.graphs import Unbounded
 from qwcircuits.models.amplitudes import Vector, as_state
 from qwcircuits.models.base import Problem, set_fields
-from qwcircuits.models.walks.base import Walk, as_vertices, require_walk
+from qwcircuits.models.walks.base import Walk, as_vertices, require_real, require_walk
+from qwcircuits.models.walks.starts import Arc, kind_of, start_amplitudes
+
+ORACLE_MARKINGS = ("coin", "phase")
 
 
 @dataclass(frozen=True, init=False)
@@ -16,8 +43,11 @@ class Evolution(Problem):
     """Run a walk for `steps` (a continuous one for a `time`) and measure the position.
 
     `start` is a vertex or a mapping from vertices to amplitudes; with none, the walk starts in its
-    uniform state. `coin_state` has one amplitude per coin value. At a given start it defaults to
-    value 0 for the Hadamard coin and to uniform otherwise. States are normalised for you.
+    uniform state. A walk on arcs also takes arcs (u, v), and (u, v, k) for the k-th of parallel
+    ones. `coin_state` has one amplitude per coin value. At a given start it defaults to value 0
+    where the first coin is Hadamard's and to uniform otherwise. States are normalised for you.
+
+    A walker that is on one of the `absorbing` vertices after a step stays there.
     """
 
     walk: Walk
@@ -42,24 +72,50 @@ class Evolution(Problem):
         if steps is None and time is None:
             name = "time" if walk.is_continuous else "steps"
             raise InputError(f"The evolution has no length; give {name}.")
+        amplitudes = None if start is None else start_amplitudes(walk, start)
         set_fields(
             self,
-            walk=walk,
+            walk=_sized(walk, amplitudes, steps or time or 0),
             steps=steps,
             time=time,
-            start=None if start is None else _start_amplitudes(walk, start),
+            start=amplitudes,
             coin_state=None if coin_state is None else as_state("coin_state", coin_state),
             absorbing=as_vertices(walk.graph, absorbing),
         )
-        walk.check_start(self.start_by_index, self.coin_state)
-        if self.absorbing:
-            raise InputError("Absorbing vertices are not supported; leave absorbing out.")
+        if self.start_kind in ("uniform", "vertices"):
+            self.walk.check_start(self.start_by_index, self.coin_state)
+        elif coin_state is not None:
+            raise InputError("A start on arcs fixes the coin too; leave coin_state out.")
+        elif self.start_kind == "arcs":
+            _ = self.start_by_arc  # refuses a pair that is no arc
+        if self.absorbing and walk.is_continuous:
+            raise InputError(
+                "Absorption follows each step, and a continuous walk has none. "
+                "Leave absorbing out, or use a walk that moves in steps."
+            )
+
+    @property
+    def start_kind(self) -> str:
+        """One of "uniform", "vertices" (`start_by_index`), "arcs" (`start_by_arc`) and "names"."""
+        return "uniform" if self.start is None else kind_of(self.walk, next(iter(self.start)))
 
     @property
     def start_by_index(self) -> dict[int, complex] | None:
+        """The amplitudes of a start on vertices, or None for the uniform state."""
         if self.start is None:
             return None
         return {self.walk.graph.index(v): amplitude for v, amplitude in self.start.items()}
+
+    @property
+    def start_by_arc(self) -> dict[tuple[int, int], complex]:
+        """The amplitudes of a start on arcs, by the walk's two basis coordinates."""
+        given = (self.start or {}).items()
+        return {arc.coordinates(self.walk): a for arc, a in given if isinstance(arc, Arc)}
+
+    @property
+    def absorbing_indices(self) -> tuple[int, ...]:
+        """The absorbing vertices, less what an unbounded lattice's window leaves out."""
+        return tuple(i for i in map(self.walk.graph.find, self.absorbing) if i is not None)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -69,11 +125,13 @@ class Evolution(Problem):
         return self.walk.notes
 
     def describe(self) -> dict[str, object]:
+        keys = [key.as_tuple() if isinstance(key, Arc) else key for key in self.start or ()]
         return {
             "problem": "evolution",
             **self.walk.describe(),
             **_describe_duration(self.walk, self.steps, self.time),
-            "start": "uniform" if self.start is None else list(self.start),
+            "start": keys or "uniform",
+            **({"absorbing": list(self.absorbing)} if self.absorbing else {}),
         }
 
 
@@ -81,9 +139,13 @@ class Evolution(Problem):
 class SpatialSearch(Problem):
     """Look for `marked` (a vertex, or a list of them) by a walk from its uniform state.
 
-    With no `steps`, the first peak of the success probability is chosen. `marking` is "coin" (the
-    default of a coined walk) or "phase". `tulsi` adds Tulsi's control qubit: True chooses its
-    angle, and a number is sin η.
+    With no `steps` or `time`, the first peak of the success probability is chosen. `marking` is
+    "phase", or a model's own default: "coin" for a coined walk, "sink" for Szegedy's, and "anomaly"
+    for a scattering walk on a star that has one.
+
+    `tulsi` adds Tulsi's control qubit: True chooses its angle, and a number is sin η.
+    `both_directions` adds his second qubit, which selects the walk or its inverse. By default it is
+    added where the walk's spectrum is not symmetric.
     """
 
     walk: Walk
@@ -93,6 +155,7 @@ class SpatialSearch(Problem):
     marking: str
     steps_per_query: int | None
     tulsi: bool | float
+    both_directions: bool | None
 
     is_search = True
 
@@ -106,13 +169,18 @@ class SpatialSearch(Problem):
         marking: str | None = None,
         steps_per_query: int | None = None,
         tulsi: bool | float = False,
+        both_directions: bool | None = None,
     ) -> None:
-        walk = require_walk(walk)
+        walk = require_fixed(require_walk(walk), "A search")
         steps, time = _duration(walk, steps, time)
+        tulsi = _tulsi_setting(tulsi)
         if steps_per_query is not None:
             steps_per_query = require_integer("steps_per_query", steps_per_query, minimum=1)
+        if both_directions is not None:
+            both_directions = require_flag("both_directions", both_directions)
+        needs_oracle = bool(tulsi) or steps_per_query not in (None, 1)
         if marking is None:
-            marking = walk.markings[0]
+            marking = next(m for m in walk.markings if m in ORACLE_MARKINGS or not needs_oracle)
         set_fields(
             self,
             walk=walk,
@@ -120,23 +188,41 @@ class SpatialSearch(Problem):
             steps=steps,
             time=time,
             marking=require_choice("marking", marking, walk.markings),
-            steps_per_query=steps_per_query,
-            tulsi=_tulsi_setting(tulsi),
+            steps_per_query=steps_per_query or walk.steps_per_query,
+            tulsi=tulsi,
+            both_directions=both_directions,
         )
         if not self.marked:
             raise InputError("No vertex is marked; give at least one.")
-        walk.check_marked(self.marked_indices)
+        if needs_oracle and walk.is_continuous:
+            raise InputError(
+                "tulsi and steps_per_query need steps, and a continuous walk has none. "
+                "Leave them out, or use a walk that moves in steps."
+            )
+        if needs_oracle and not self.has_oracle:
+            raise InputError(
+                f"tulsi and steps_per_query need an oracle, and marking={marking!r} has none. "
+                "Give marking='phase'."
+            )
+        if both_directions and not tulsi:
+            raise InputError("both_directions is part of Tulsi's modification; give tulsi too.")
+        walk.check_marked(self.marked_indices, self.marking)
 
     @property
     def marked_indices(self) -> tuple[int, ...]:
         return tuple(map(self.walk.graph.index, self.marked))
 
     @property
+    def has_oracle(self) -> bool:
+        """Whether the marks enter through an oracle, and not by changing the walk."""
+        return self.marking in ORACLE_MARKINGS and not self.walk.is_continuous
+
+    @property
     def notes(self) -> tuple[str, ...]:
         return self.walk.notes
 
     def is_solution(self, outcome: Hashable) -> bool:
-        return outcome in self.marked
+        return self.walk.finds(outcome, self.marked)
 
     def describe(self) -> dict[str, object]:
         return {
@@ -147,7 +233,33 @@ class SpatialSearch(Problem):
             **_describe_duration(self.walk, self.steps, self.time),
             "steps_per_query": self.steps_per_query,
             "tulsi": self.tulsi,
+            **({"both_directions": True} if self.both_directions else {}),
         }
+
+
+def require_fixed(walk: Walk, user: str) -> Walk:
+    """Refuse a walk that only an Evolution can run: its size or its step depends on the time."""
+    if isinstance(walk.graph, Unbounded):
+        raise InputError(
+            f"{user} needs a finite graph, and {walk.graph} has no end. "
+            "Use a Cycle or Torus, or an Evolution, which sizes the lattice from its steps."
+        )
+    if len(walk.stages) > 1:
+        raise InputError(
+            f"{user} needs a step that is always the same, and this walk's changes. "
+            "Leave coin_by_step out, or use an Evolution."
+        )
+    return walk
+
+
+def _sized(walk: Any, start: Mapping[Hashable, complex] | None, duration: float) -> Walk:
+    """The walk, with an unbounded lattice cut to all that it can reach."""
+    if not isinstance(walk.graph, Unbounded):
+        return walk
+    if start is None:
+        raise InputError(f"{walk.graph} has no end, and so no uniform state; give start (--start).")
+    ends = [v for key in start for v in ((key.tail, key.head) if isinstance(key, Arc) else [key])]
+    return replace(walk, graph=walk.graph.window(ends, walk.reach(duration)))
 
 
 def _duration(walk: Walk, steps: object, time: object) -> tuple[int | None, float | None]:
@@ -160,20 +272,15 @@ def _duration(walk: Walk, steps: object, time: object) -> tuple[int | None, floa
         raise InputError(f"steps is {steps!r}, but a {name} has no steps; give time.")
     if time is None:
         return None, None
-    if isinstance(time, bool) or not isinstance(time, Real) or not 0 <= float(time) < math.inf:
-        raise InputError(f"time is {time!r}; give a finite number of at least 0.")
-    return None, float(time)
+    expected = "a finite number of at least 0"
+    length = require_real("time", time, expected)
+    if length < 0:
+        raise InputError(f"time is {time!r}; give {expected}.")
+    return None, length
 
 
 def _describe_duration(walk: Walk, steps: int | None, time: float | None) -> dict[str, object]:
     return {"time": time} if walk.is_continuous else {"steps": steps}
-
-
-def _start_amplitudes(walk: Walk, start: object) -> dict[Hashable, complex]:
-    given = list(start.items()) if isinstance(start, Mapping) else [(start, 1)]
-    vertices = [walk.graph.vertex(walk.graph.index(vertex)) for vertex, _ in given]
-    amplitudes = as_state("start", [amplitude for _, amplitude in given])
-    return {v: amplitude for v, amplitude in zip(vertices, amplitudes, strict=True) if amplitude}
 
 
 def _tulsi_setting(tulsi: object) -> bool | float:

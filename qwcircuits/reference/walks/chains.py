@@ -5,9 +5,8 @@ random walk on its graph, so its sums need the vertices only, and closed forms o
 """
 
 import math
-from collections import Counter
 from collections.abc import Sequence
-from functools import singledispatch
+from itertools import product
 
 import mpmath
 import numpy as np
@@ -15,85 +14,92 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import cg
 
-from qwcircuits.graphs import Complete, Graph, Hypercube, PeriodicLattice
+from qwcircuits.graphs import Graph, PeriodicLattice, ReflectingGrid, Torus
+from qwcircuits.reference.algebra import Array
 from qwcircuits.reference.walks.arcs import Arcs
 from qwcircuits.reference.walks.lattice_green import mean_green_function
-from qwcircuits.reference.walks.spectrum import Sums, symmetric_sums
+from qwcircuits.reference.walks.levels import MOST_LISTED, levels
+from qwcircuits.reference.walks.spectrum import STEP_OVERHEAD, Sums, too_large_to_predict
 
-_MOST_LISTED = 1 << 22  # vertices or arcs that are worth holding in an array
+_SOLVER_WORK = 5 * 10**9  # iterations times matrix entries
+_SAMPLED_SIDE = 256
 
 
-@singledispatch
-def chain_sums(graph: Graph, weighted: bool, marked: Sequence[int], power: int) -> Sums | None:
-    """The sums for eigenphases ±power·arccos λ, or None if only the operator can give them.
+def chain_sums(
+    graph: Graph, marked: Sequence[int], power: int, pace: float = 1, *, weighted: bool = False
+) -> Sums | None:
+    """The sums for the eigenphases ±power·φ, where 1 − cos φ = pace·(1 − λ).
 
-    For power 1, C = ⟨m|(I − T)⁺|m⟩ with T the symmetrised transition matrix.
+    None means that only the walk's operator can give them.
     """
-    if power != 1 or graph.order > _MOST_LISTED or graph.arcs > 4 * _MOST_LISTED:
+    if isinstance(graph, ReflectingGrid):  # it is a torus of twice the sides, folded
+        torus = Torus(*(2 * side for side in graph.sides))
+        images = [
+            torus.index(image)
+            for point in map(graph.coordinates, marked)
+            for image in product(*((x, n - 1 - x) for x, n in zip(point, torus.sides, strict=True)))
+        ]
+        return chain_sums(torus, images, power, pace)
+    listed = levels(graph, marked)
+    if listed is not None:
+        listed = listed.turned(power, pace)
+        return Sums(2 * listed.stationary_weight(), 0, listed.inverse_moment(1))
+    if isinstance(graph, PeriodicLattice):
+        return _large_lattice_sums(graph, marked, power, pace)
+    if power != 1 or graph.arcs > 4 * MOST_LISTED:
         return None
-    arcs = Arcs(graph)
-    weights = arcs.weights if weighted else np.ones(len(arcs.tails))
-    strength = np.bincount(arcs.tails, weights, minlength=graph.order)
-    strength[strength == 0] = 1  # an isolated vertex is never marked, so any value will do
-    root = np.sqrt(strength)
-    entries = weights / (root[arcs.tails] * root[arcs.heads])
-    chain = sparse.csr_array((entries, (arcs.tails, arcs.heads)), shape=(graph.order,) * 2)
+    # C = ⟨m|(I − T)⁺|m⟩, with T the symmetrised transition matrix.
+    adjacency = Arcs(graph, weighted).adjacency()
+    strength = adjacency.sum(axis=1)
+    root = np.sqrt(np.where(strength > 0, strength, 1))
+    scale = sparse.diags_array(1 / root)
+    gap = sparse.eye_array(graph.order) - scale @ adjacency @ scale
     target = np.zeros(graph.order)
     target[list(marked)] = len(marked) ** -0.5
-    _, part = connected_components(chain)
-    fixed = root * (np.bincount(part, root * target) / np.bincount(part, strength))[part]
-    moving = target - fixed
-    x, failed = cg(sparse.eye_array(graph.order) - chain, moving, rtol=1e-11, atol=1e-13)
-    return None if failed else Sums(2 * fixed @ fixed, 0, moving @ x)
+    fixed = by_component(adjacency, root, target)
+    return Sums(2 * fixed @ fixed, 0, (target - fixed) @ solve(gap, target - fixed) / pace)
 
 
-@chain_sums.register
-def _lattice(
-    graph: PeriodicLattice, weighted: bool, marked: Sequence[int], power: int
+def by_component(adjacency: sparse.sparray, shape: Array, target: Array) -> Array:
+    """Project `target` on the pieces of `shape`, one piece to each connected component."""
+    _, part = connected_components(adjacency)
+    return shape * (np.bincount(part, shape * target) / np.bincount(part, shape**2))[part]
+
+
+def solve(matrix: sparse.sparray, vector: Array) -> Array:
+    """M⁺v, for a positive semidefinite M and a v orthogonal to its kernel."""
+    most = _SOLVER_WORK // (matrix.nnz + 10 * STEP_OVERHEAD)
+    solution, failed = cg(sparse.csr_array(matrix), vector, rtol=1e-10, atol=1e-12, maxiter=most)
+    if failed:
+        raise too_large_to_predict()
+    return solution
+
+
+def _large_lattice_sums(
+    graph: PeriodicLattice, marked: Sequence[int], power: int, pace: float
 ) -> Sums | None:
-    if graph.order > _MOST_LISTED:
-        if power != 1:
+    if not pace:
+        return Sums(2, 0, 0)
+    points = [graph.coordinates(index) for index in marked]
+    a = mpmath.mpf(2 * len(marked)) / graph.order
+    if power == 1:
+        return Sums(a, 0, mean_green_function(graph.sides, points) / pace)
+    if (power, pace) == (2, 1):
+        # The two sublattices then keep apart, and λ and −λ have equal weights on each.
+        parts = [[point for point in points if sum(point) % 2 == parity] for parity in (0, 1)]
+        if any(side % 2 for side in graph.sides):
             return None
-        green = mean_green_function(graph.sides, [graph.coordinates(m) for m in marked])
-        return Sums(mpmath.mpf(2 * len(marked)) / graph.order, 0, green)
-    sides = [side for side in graph.sides if side > 1] or [1]
-    target = np.zeros(sides)
-    target.flat[list(marked)] = len(marked) ** -0.5
-    momenta = np.meshgrid(*(np.pi * np.arange(n) / n for n in sides), indexing="ij", sparse=True)
-    half_gap = sum(np.sin(k) ** 2 for k in momenta) / len(graph.sides)
-    weights = np.abs(np.fft.fftn(target, norm="ortho")) ** 2
-    return symmetric_sums(2 * power * np.arcsin(np.sqrt(half_gap)), weights)
-
-
-@chain_sums.register
-def _hypercube(graph: Hypercube, weighted: bool, marked: Sequence[int], power: int) -> Sums:
-    d = graph.d
-    weights = [0] * (d + 1)
-    for distance, pairs in Counter((u ^ v).bit_count() for u in marked for v in marked).items():
-        before, krawtchouk = 0, 1
-        for k in range(d + 1):
-            weights[k] += pairs * krawtchouk
-            following = ((d - 2 * distance) * krawtchouk - (d - k + 1) * before) // (k + 1)
-            before, krawtchouk = krawtchouk, following
-    total = len(marked) * graph.order
-    levels = [(mpmath.mpf(d - 2 * k) / d, mpmath.mpf(w) / total) for k, w in enumerate(weights)]
-    return _level_sums(levels, power)
-
-
-@chain_sums.register
-def _complete(graph: Complete, weighted: bool, marked: Sequence[int], power: int) -> Sums:
-    share = mpmath.mpf(len(marked)) / graph.n
-    other = mpmath.mpf(0 if graph.loops else -1) / graph.degree
-    return _level_sums([(mpmath.mpf(1), share), (other, 1 - share)], power)
-
-
-def _level_sums(levels: Sequence[tuple[mpmath.mpf, mpmath.mpf]], power: int) -> Sums:
-    """The sums from each distinct eigenvalue λ and its weight, at mpmath's working precision."""
-    a = c = mpmath.mpf(0)
-    for eigenvalue, weight in levels:
-        gap = 1 - (eigenvalue if power == 1 else mpmath.cos(power * mpmath.acos(eigenvalue)))
-        if gap < mpmath.ldexp(mpmath.eps, 8 + 2 * math.ceil(math.log2(power))):
-            a += 2 * weight
-        else:
-            c += weight / gap
-    return Sums(a, 0, c)
+        a = sum(mpmath.mpf(4 * len(part) ** 2) for part in parts) / (len(points) * graph.order)
+        c = sum(len(part) * mean_green_function(graph.sides, part) for part in parts if part)
+        return Sums(a, 0, c / (2 * len(points)))
+    if power * math.acos(1 - 2 * pace) > 1.9 * math.pi:
+        return None  # some phases come round to 0, and the sum depends on how nearly
+    # 1/(1 − cos kφ) less 1/(k²(1 − cos φ)) is smooth, so a small torus gives its mean.
+    longest = min(_SAMPLED_SIDE, int(MOST_LISTED ** (1 / len(graph.sides))))
+    small = Torus(*(min(side, longest) for side in graph.sides))
+    sample = levels(small, [0])
+    assert sample is not None
+    smooth = sample.turned(power, pace).inverse_moment(1)
+    smooth -= sample.inverse_moment(1) / (pace * power**2)
+    smooth += (1 - power**-2) / 6 * (1 / small.order - 1 / graph.order)  # its value at φ = 0
+    return Sums(a, 0, mean_green_function(graph.sides, points) / (pace * power**2) + smooth)

@@ -21,8 +21,10 @@ from qwcircuits.reference.walks.spectrum import too_large_to_predict
 _LONGEST_FLOAT_SIDE = 10**70
 
 
-def mean_green_function(sides: tuple[int, ...], points: Sequence[tuple[int, ...]]) -> mpmath.mpf:
-    """Σ G(x − y)/M over all pairs of the M points.
+def mean_green_function(
+    sides: tuple[int, ...], points: Sequence[tuple[int, ...]], order: int = 1
+) -> mpmath.mpf:
+    """Σ G(x − y)/M over all pairs of the M points. With `order` 2, the denominator is squared.
 
     G(0) has digits enough for an exact count of steps. The other terms, which belong to an estimate
     for several marks, have those of a float.
@@ -31,14 +33,14 @@ def mean_green_function(sides: tuple[int, ...], points: Sequence[tuple[int, ...]
         tuple(min((a - b) % n, (b - a) % n) for a, b, n in zip(x, y, sides, strict=True))
         for x, y in combinations(points, 2)
     )
-    between = _between(sides, offsets) if offsets else 0
-    return _at_origin(sides) + 2 * between / len(points)
+    between = _between(sides, offsets, order) if offsets else 0
+    return _at_origin(sides, order) + 2 * between / len(points)
 
 
 @lru_cache(maxsize=16)
-def _at_origin(sides: tuple[int, ...]) -> mpmath.mpf:
-    order, longest = math.prod(sides), max(sides)
-    bits = (order * max(longest**2 // order, 1)).bit_length() // 2 + 40  # t* ≈ √(N·G(0))
+def _at_origin(sides: tuple[int, ...], order: int) -> mpmath.mpf:
+    size, longest = math.prod(sides), max(sides)
+    bits = max(size, longest**2).bit_length() // 2 + 40  # t* ≈ √(N·G(0))
     with mpmath.workprec(bits + 24):
         cutoff = bits * math.log(2)
         spacing = mpmath.mpf(8) / cutoff
@@ -48,8 +50,8 @@ def _at_origin(sides: tuple[int, ...]) -> mpmath.mpf:
             squeeze = mpmath.exp(-node * spacing)  # shortens the tail towards time 0
             time = mpmath.exp(node * spacing - squeeze)
             kernel = mpmath.fprod(_return(n, time, cutoff) ** k for n, k in Counter(sides).items())
-            total += (kernel - mpmath.mpf(1) / order) * time * (1 + squeeze)
-        return total * spacing * len(sides)
+            total += (kernel - mpmath.mpf(1) / size) * time**order * (1 + squeeze)
+        return total * spacing * len(sides) ** order
 
 
 def _return(side: int, time: mpmath.mpf, cutoff: float) -> mpmath.mpf:
@@ -66,7 +68,7 @@ def _return(side: int, time: mpmath.mpf, cutoff: float) -> mpmath.mpf:
     return total / side
 
 
-def _between(sides: tuple[int, ...], offsets: Counter[tuple[int, ...]]) -> float:
+def _between(sides: tuple[int, ...], offsets: Counter[tuple[int, ...]], order: int) -> float:
     if max(sides) > _LONGEST_FLOAT_SIDE:
         raise too_large_to_predict()
     spacing = 0.25
@@ -74,10 +76,10 @@ def _between(sides: tuple[int, ...], offsets: Counter[tuple[int, ...]]) -> float
     kernel = lru_cache(maxsize=None)(lambda side, x: _kernel(side, x, times))
     limit = 1 / math.prod(sides)
     total = sum(
-        pairs * (math.prod(map(kernel, sides, offset)) - limit) @ times
+        pairs * (math.prod(map(kernel, sides, offset)) - limit) @ times**order
         for offset, pairs in offsets.items()
     )
-    return float(total) * spacing * len(sides)
+    return float(total) * spacing * len(sides) ** order
 
 
 def _kernel(side: int, x: int, times: Array) -> Array:

@@ -1,20 +1,25 @@
 """A bare walk, its evolution and spatial search, for any model.
 
-Tulsi's modification adds the basis coordinate "tulsi" and the operator "tulsi", a Z on that qubit.
-The walk's factors then act only where it is 0.
+`qwcircuits.models.walks.problems` defines the coordinates and the operators that these add.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
+from qwcircuits.limits import MEMORY, format_count
 from qwcircuits.models.walks.base import Walk
-from qwcircuits.models.walks.problems import Evolution, SpatialSearch
-from qwcircuits.reference.algebra import Algebra, Array
-from qwcircuits.reference.system import System, dimension, system
+from qwcircuits.models.walks.continuous import ContinuousWalk
+from qwcircuits.models.walks.problems import Evolution, SpatialSearch, require_fixed
+from qwcircuits.reference.algebra import Algebra, Array, adjoint
+from qwcircuits.reference.system import Operator, System, dimension, settle, system
+from qwcircuits.reference.walks.continuous import ContinuousSpace
 from qwcircuits.reference.walks.space import Space
+
+_BYTES_PER_SCHEDULED_STEP = 2000
 
 
 @dimension.register
@@ -24,12 +29,29 @@ def _walk_dimension(problem: Walk) -> int:
 
 @dimension.register
 def _evolution_dimension(problem: Evolution) -> int:
-    return dimension(problem.walk)
+    walk = problem.walk
+    frozen = sum(Space.of(walk).count_at(walk, index) for index in problem.absorbing_indices)
+    return dimension(walk) + frozen * (problem.steps or 0)
 
 
 @dimension.register
 def _search_dimension(problem: SpatialSearch) -> int:
-    return dimension(problem.walk) * (2 if problem.tulsi else 1)
+    return dimension(problem.walk) << (bool(problem.tulsi) + bool(problem.both_directions))
+
+
+@settle.register
+def _settle_walk(problem: Walk) -> tuple[Walk, tuple[str, ...]]:
+    return _with_rate(require_fixed(problem, "A single step")), ()
+
+
+@settle.register
+def _settle_evolution(problem: Evolution) -> tuple[Evolution, tuple[str, ...]]:
+    walk = _with_rate(problem.walk)
+    return problem if walk is problem.walk else replace(problem, walk=walk), ()
+
+
+def _with_rate(walk: Walk) -> Walk:
+    return replace(walk, gamma=walk.rate) if isinstance(walk, ContinuousWalk) else walk
 
 
 def space_for(problem: Walk | Evolution | SpatialSearch, dense: bool | None) -> Space:
@@ -39,51 +61,119 @@ def space_for(problem: Walk | Evolution | SpatialSearch, dense: bool | None) -> 
 
 @system.register
 def _walk(problem: Walk, *, dense: bool | None = None) -> System:
-    return _one_step(space_for(problem, dense))
+    space = space_for(problem, dense)
+    return System(space.basis, _step_operators(space), None, [("step", 1)], *space.readout)
 
 
 @system.register
 def _evolution(problem: Evolution, *, dense: bool | None = None) -> System:
-    assert problem.steps is not None
     space = space_for(problem, dense)
     start = space.start(problem).astype(complex)
-    return replace(_one_step(space), start=start, schedule=[("step", problem.steps)])
+    if problem.steps is None:
+        return _timed(space, start, problem.time)
+    operators, stages = _step_operators(space), problem.walk.stages
+    steps = ["step"]
+    for number, stage in enumerate(stages[1:], 1):
+        theirs = _step_operators(type(space)(stage, space.algebra))
+        operators |= {f"{name} @{number}": operator for name, operator in theirs.items()}
+        steps.append(f"step @{number}")
+    schedule = [("step", problem.steps)]
+    if len(stages) > 1 or problem.absorbing:
+        MEMORY.check(
+            _BYTES_PER_SCHEDULED_STEP * problem.steps,
+            f"The reference, with {format_count(problem.steps)} different steps,",
+            "Give fewer steps, or ask for the cost alone (--cost-only).",
+        )
+        schedule = [(steps[t % len(steps)], 1) for t in range(problem.steps)]
+    run = System(space.basis, operators, start, schedule, *space.readout)
+    return _absorbing(run, space, problem.absorbing_indices) if problem.absorbing else run
 
 
 @system.register
 def _search(problem: SpatialSearch, *, dense: bool | None = None) -> System:
-    return search_system(problem, space_for(problem, dense))
+    space = space_for(problem, dense)
+    if problem.walk.is_continuous:
+        return _timed(space, space.uniform().astype(complex), problem.time, problem.marked_indices)
+    return search_system(problem, space)
 
 
-def _one_step(space: Space) -> System:
+def _step_operators(space: Space) -> dict[str, Operator]:
     factors = space.factors()
-    operators = {"step": space.algebra.product(factors.values()), **factors}
-    return System(space.basis, operators, None, [("step", 1)], *space.readout)
+    return {"step": space.algebra.product(factors.values()), **factors}
+
+
+def _timed(space: Space, start: Array, time: float | None, marked: Sequence[int] = ()) -> System:
+    assert isinstance(space, ContinuousSpace) and time is not None
+    operators = {"step": space.propagator(time, marked)}
+    return System(space.basis, operators, start, [("step", 1)], *space.readout)
+
+
+def _absorbing(run: System, space: Space, vertices: Sequence[int]) -> System:
+    """The run, with a copy of the states at these vertices for each of its steps."""
+    assert run.start is not None
+    algebra, steps, exposed = space.algebra, len(run.schedule), space.at(vertices)
+    original = np.concatenate([np.arange(space.size), np.tile(exposed, steps)])
+    absorbed_at = np.arange(steps + 1).repeat([space.size, *[len(exposed)] * steps])
+    frozen = steps * len(exposed)
+    operators = dict(run.operators)
+    if frozen:
+        idle = algebra.identity(frozen)
+        operators = {name: algebra.direct_sum(op, idle) for name, op in operators.items()}
+    schedule = []
+    for t, step in enumerate(run.schedule, 1):
+        copies = space.size + (t - 1) * len(exposed) + np.arange(len(exposed))
+        operators[f"absorb {t}"] = algebra.exchange(len(original), exposed, copies)
+        schedule += [step, (f"absorb {t}", 1)]
+    basis = {name: values[original] for name, values in run.basis.items()}
+    return System(
+        {**basis, "absorbed_at": absorbed_at},
+        operators,
+        np.pad(run.start, (0, frozen)),
+        schedule,
+        run.outcomes,
+        run.outcome_of[original],
+    )
 
 
 def search_system(search: SpatialSearch, space: Space) -> System:
     assert search.steps is not None and search.tulsi is not True
-    algebra = space.algebra
-    factors, marked, start = space.factors(), space.marked_states(search), space.uniform()
-    basis, (outcomes, outcome_of) = space.basis, space.readout
+    algebra, repeats = space.algebra, search.steps_per_query or 1
+    factors, marked = space.search_factors(search), space.marked_states(search)
+    basis, start = space.basis, space.search_start(search)
+    if search.tulsi and search.walk.stationary_phase:
+        phase = np.exp(-1j * search.walk.stationary_phase)
+        factors["phase"] = algebra.diagonal(np.full(space.size, phase))
+    if search.both_directions:
+        walk = algebra.power(algebra.product(factors.values()), repeats)
+        idle, repeats = algebra.identity(len(start)), 1
+        factors = {
+            "forward": algebra.direct_sum(walk, idle),
+            "backward": algebra.direct_sum(idle, adjoint(walk)),
+        }
+        marked = sparse.vstack([marked, marked]) / math.sqrt(2)
+        basis, start = _with_qubit(basis, "direction"), np.tile(start, 2) / math.sqrt(2)
     last = {}
     if search.tulsi:
         idle = algebra.identity(len(start))
         factors = {name: algebra.direct_sum(factor, idle) for name, factor in factors.items()}
         last["tulsi"] = algebra.diagonal(np.repeat([1.0, -1.0], len(start)))
         marked = sparse.vstack([search.tulsi * marked, math.sqrt(1 - search.tulsi**2) * marked])
-        basis, outcome_of = _copies(basis, "tulsi", 2), np.tile(outcome_of, 2)
-        start = np.kron([1, 0], start)
-    oracle = algebra.negation(marked)
-    walk = algebra.power(algebra.product(factors.values()), search.steps_per_query or 1)
-    step = algebra.product([oracle, walk, *last.values()])
-    operators = {"step": step, "oracle": oracle, **factors, **last}
-    schedule = [("step", search.steps)]
-    return System(basis, operators, start.astype(complex), schedule, outcomes, outcome_of)
+        basis, start = _with_qubit(basis, "tulsi"), np.kron([1, 0], start)
+    first = {"oracle": algebra.negation(marked)} if search.has_oracle else {}
+    walk = algebra.power(algebra.product(factors.values()), repeats)
+    step = algebra.product([*first.values(), walk, *last.values()])
+    outcomes, outcome_of = space.readout
+    return System(
+        basis,
+        {"step": step, **first, **factors, **last},
+        start.astype(complex),
+        [("step", search.steps)],
+        outcomes,
+        np.tile(outcome_of, len(start) // space.size),
+    )
 
 
-def _copies(basis: dict[str, Array], name: str, count: int) -> dict[str, Array]:
-    """The basis repeated for each value of a new, most significant coordinate."""
-    size = len(next(iter(basis.values())))
-    repeated = {key: np.tile(values, count) for key, values in basis.items()}
-    return {**repeated, name: np.arange(count).repeat(size)}
+def _with_qubit(basis: dict[str, Array], name: str) -> dict[str, Array]:
+    """The basis twice over, for each value of a new, most significant coordinate."""
+    doubled = {key: np.tile(values, 2) for key, values in basis.items()}
+    return {**doubled, name: np.arange(2).repeat(len(basis["vertex"]))}

@@ -12,22 +12,21 @@ from qwcircuits.models.walks.base import Walk
 from qwcircuits.models.walks.problems import Evolution, SpatialSearch
 from qwcircuits.reference.algebra import Algebra, Array, basis_states
 from qwcircuits.reference.system import Operator
-from qwcircuits.reference.walks.spectrum import Sums
+from qwcircuits.reference.walks.spectrum import Peak, Sums
 
 
 class Space(ABC):
     """A walk's basis states and operators. `class X(Space, model=XWalk)` registers a model.
 
-    A subclass sets `basis`, and `position`: the vertex index of each basis state.
+    A subclass whose states are not just the vertices sets `basis`, to "vertex" and one more
+    coordinate, in lexicographic order.
     """
-
-    basis: dict[str, Array]
-    position: Array
 
     _registry: ClassVar[dict[type, type["Space"]]] = {}
 
-    def __init_subclass__(cls, model: type[Walk]) -> None:
-        Space._registry[model] = cls
+    def __init_subclass__(cls, model: type[Walk] | None = None) -> None:
+        if model is not None:
+            Space._registry[model] = cls
 
     @staticmethod
     def of(walk: Walk) -> type["Space"]:
@@ -36,6 +35,7 @@ class Space(ABC):
     def __init__(self, walk: Any, algebra: Algebra) -> None:
         self.walk = walk
         self.algebra = algebra
+        self.basis: dict[str, Array] = {"vertex": np.arange(walk.graph.order)}
 
     @classmethod
     def count(cls, walk: Any) -> int:
@@ -43,9 +43,28 @@ class Space(ABC):
         return walk.graph.order
 
     @classmethod
+    def count_at(cls, walk: Any, vertex: int) -> int:
+        """The number of basis states at one vertex."""
+        return 1
+
+    @classmethod
     def known_sums(cls, search: SpatialSearch) -> Sums | None:
         """The spectral sums of a search, where its structure gives them without the operator."""
         return None
+
+    @classmethod
+    def known_peak(cls, search: SpatialSearch) -> Peak | None:
+        """The peak of a search that the spectral sums of its step do not describe."""
+        return None
+
+    @classmethod
+    def is_real(cls, walk: Any) -> bool:
+        """Whether the step is real, but for its stationary phase. Then B = 0."""
+        return True
+
+    @property
+    def position(self) -> Array:
+        return self.basis["vertex"]
 
     @property
     def size(self) -> int:
@@ -55,8 +74,14 @@ class Space(ABC):
     def factors(self) -> dict[str, Operator]:
         """The factors of one step, in the order in which they act."""
 
+    def search_factors(self, search: SpatialSearch) -> dict[str, Operator]:
+        """The factors in a search, where marking can change them."""
+        return self.factors()
+
+    def search_start(self, search: SpatialSearch) -> Array:
+        return self.uniform()
+
     def uniform(self) -> Array:
-        """The state that a search starts from."""
         return np.full(self.size, self.size**-0.5)
 
     def vertex_states(self) -> sparse.csc_array:
@@ -66,6 +91,13 @@ class Space(ABC):
     def start(self, evolution: Evolution) -> Array:
         if evolution.start is None:
             return self.uniform()
+        if evolution.start_kind == "arcs":
+            (slots,) = (values for name, values in self.basis.items() if name != "vertex")
+            state = np.zeros(self.size, dtype=complex)
+            for (vertex, slot), amplitude in evolution.start_by_arc.items():
+                low, high = np.searchsorted(self.position, [vertex, vertex + 1])
+                state[low + np.searchsorted(slots[low:high], slot)] = amplitude
+            return state
         return self.vertex_states() @ self.vertex_amplitudes(evolution)
 
     def vertex_amplitudes(self, evolution: Evolution) -> Array:

@@ -7,6 +7,7 @@ With φ_k the eigenphases of the walk and w_k the weight of the marked state on 
 
 from typing import Any, NamedTuple
 
+import mpmath
 import numpy as np
 from scipy.sparse.linalg import lsqr
 
@@ -16,7 +17,16 @@ from qwcircuits.reference.system import Operator
 
 _ZERO_PHASE = 1e-9
 _NEGLIGIBLE = 1e-14
+SCAN_WORK = 10**8  # steps times basis states: about a second
+STEP_OVERHEAD = 3000  # the fixed cost of a step, in basis states
 _SOLVER_WORK = 10**9  # iterations times basis states
+
+
+class Peak(NamedTuple):
+    """A search's predicted time t* and its success then, or None where there is no prediction."""
+
+    time: Any
+    success: float | None
 
 
 class Sums(NamedTuple):
@@ -26,12 +36,15 @@ class Sums(NamedTuple):
     b: Any
     c: Any
 
-
-def symmetric_sums(phases: Array, weights: Array) -> Sums:
-    """The sums of a spectrum in which φ and −φ share each weight equally."""
-    sines = np.sin(phases / 2)
-    fixed = np.abs(sines) < _ZERO_PHASE
-    return Sums(2 * weights[fixed].sum(), 0, (weights[~fixed] / (2 * sines[~fixed] ** 2)).sum())
+    def peak(self) -> Peak:
+        """The search turns between the two eigenphases λ that solve A − Bλ − Cλ² = 0."""
+        a, b, c = map(mpmath.mpf, self)
+        if not a:
+            return Peak(None, None)
+        if c < _NEGLIGIBLE:  # the marked state is stationary
+            return Peak(mpmath.mpf(0), 1.0)
+        discriminant = b**2 + 4 * a * c
+        return Peak(mpmath.pi * c / mpmath.sqrt(discriminant), float(min(2 * a / discriminant, 1)))
 
 
 def operator_sums(walk: Operator, marked: Array) -> Sums:
@@ -49,7 +62,7 @@ def operator_sums(walk: Operator, marked: Array) -> Sums:
     else:
         inverse = adjoint(walk)
         difference = Implicit(size, lambda v: v - walk @ v, lambda v: v - inverse @ v)
-        most = _SOLVER_WORK // (size + 5000)
+        most = _SOLVER_WORK // (size + STEP_OVERHEAD)
         x, _, used, *_ = lsqr(difference, marked, atol=1e-11, btol=1e-11, conlim=0, iter_lim=most)
         if used >= most:
             raise too_large_to_predict()
@@ -58,8 +71,12 @@ def operator_sums(walk: Operator, marked: Array) -> Sums:
     return Sums(a if a > _NEGLIGIBLE else 0, b if abs(b) > 1e-7 * (1 + c) else 0, c)
 
 
+def earliest_highest(curve: Array) -> int:
+    return int(np.argmax(curve >= curve.max() - 1e-10))
+
+
 def too_large_to_predict() -> LimitError:
     return LimitError(
-        "This search is too large for its length to be predicted. Give steps (--steps), "
-        "and with Tulsi's modification give sin η too."
+        "This search is too large for its length to be predicted. Give steps (--steps), or "
+        "gamma and time for a continuous walk. With Tulsi's modification give sin η too."
     )

@@ -1,4 +1,4 @@
-"""When to stop a spatial search, and at what angle to set Tulsi's qubit (Portugal, section 9.2)."""
+"""When to stop a spatial search, and how to set Tulsi's qubits (Portugal, section 9.2)."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -11,62 +11,61 @@ from qwcircuits.limits import format_count
 from qwcircuits.models.walks.problems import SpatialSearch
 from qwcircuits.reference.algebra import Array, real_if_possible
 from qwcircuits.reference.system import dimension, settle
+from qwcircuits.reference.walks.continuous import settle_search
 from qwcircuits.reference.walks.problems import search_system, space_for
 from qwcircuits.reference.walks.space import Space
-from qwcircuits.reference.walks.spectrum import Sums, operator_sums, too_large_to_predict
+from qwcircuits.reference.walks.spectrum import (
+    SCAN_WORK,
+    STEP_OVERHEAD,
+    Sums,
+    earliest_highest,
+    operator_sums,
+    too_large_to_predict,
+)
 
-_SCAN_WORK = 10**8  # steps times basis states: about a second
-_STEP_OVERHEAD = 3000  # the fixed cost of a step, in basis states
-_LARGEST_SOLVED = 1 << 23
-_TIE = 1e-10
+_LARGEST_SOLVED = 1 << 21
+_SETUP_STEPS = 20  # building the operators costs about as much as so many steps
 
 
 @dataclass(frozen=True)
 class Prediction:
     """What the spectrum of the unmarked walk says about a search.
 
-    `a`, `b` and `c` are the walk's sums, before Tulsi's modification. `time` is t*, and `success`
-    the probability at that time; both are None if no stationary state overlaps the marked one.
-    `sin_eta` is Tulsi's angle, or None. `a`, `c` and `time` are mpmath numbers, since they can lie
-    outside the range of a float.
+    `time` is t*, and `success` the probability then; both are None if no stationary state overlaps
+    the marked one. `a`, `b` and `c` are the walk's sums, before Tulsi's modification. They are None
+    where the prediction comes another way: for sinks, anomalies and continuous time. `sin_eta` is
+    Tulsi's angle, or None. `time` and the sums are mpmath numbers, as a float may not hold them.
     """
 
-    a: Any
-    b: float
-    c: Any
-    sin_eta: float | None
     time: Any
     success: float | None
+    a: Any = None
+    b: Any = None
+    c: Any = None
+    sin_eta: float | None = None
 
 
 def predict(search: SpatialSearch) -> Prediction:
     """Predict a search. With several marks this is an estimate, from their normalised sum."""
     with mpmath.workprec(_precision(search)):
-        sums = Sums(*map(mpmath.mpf, _sums(search)))
-        a, b, c = sums
-        sin_eta = None
-        if search.tulsi:
-            sin_eta = search.tulsi
-            if sin_eta is True:
-                sin_eta = float(1 / mpmath.sqrt(max(4 * c, 1)))
-            share = mpmath.mpf(sin_eta) ** 2
-            a, b, c = a * share, 0, c * share + (1 - share) / 2
-        time = success = None
-        if a and not c:  # the marked state is stationary
-            time, success = mpmath.mpf(0), 1.0
-        elif a:
-            # The search turns between the two eigenphases that solve A − Bλ − Cλ² = 0.
-            discriminant = b**2 + 4 * a * c
-            time = mpmath.pi * c / mpmath.sqrt(discriminant)
-            success = float(min(2 * a / discriminant, 1))
-        return Prediction(sums.a, float(sums.b), sums.c, sin_eta, time, success)
+        peak = Space.of(search.walk).known_peak(search)
+        if peak is not None:
+            return Prediction(*peak)
+        a, b, c = sums = Sums(*map(mpmath.mpf, _sums(search)))
+        if not search.tulsi:
+            return Prediction(*sums.peak(), a, b, c)
+        sin_eta = float(1 / mpmath.sqrt(max(4 * c, 1))) if search.tulsi is True else search.tulsi
+        share = mpmath.mpf(sin_eta) ** 2
+        skew = b * share if search.both_directions is False else 0
+        modified = Sums(a * share, skew, c * share + (1 - share) / 2)
+        return Prediction(*modified.peak(), a, b, c, sin_eta)
 
 
 def success_curve(search: SpatialSearch, steps: int) -> Array:
-    """The success probability after 0 … `steps` steps of a search whose angle is settled."""
+    """The success probability after 0 … `steps` steps of a search with Tulsi's settings fixed."""
     space = space_for(search, dense=False)
     run = search_system(replace(search, steps=steps), space)
-    found = np.flatnonzero(np.isin(run.outcome_of, space.readout[1][space.successes(search)]))
+    found = np.add.outer(np.arange(0, run.dimension, space.size), space.successes(search)).ravel()
     state = real_if_possible(run.start)
     curve = [np.linalg.norm(state[found]) ** 2]
     for _ in range(steps):
@@ -77,10 +76,25 @@ def success_curve(search: SpatialSearch, steps: int) -> Array:
 
 @settle.register
 def _settle(search: SpatialSearch) -> tuple[SpatialSearch, tuple[str, ...]]:
-    if search.steps is not None and search.tulsi is not True:
+    with mpmath.workprec(_precision(search)):
+        return settle_search(search) if search.walk.is_continuous else _settle_discrete(search)
+
+
+def _settle_discrete(search: SpatialSearch) -> tuple[SpatialSearch, tuple[str, ...]]:
+    form_is_open = bool(search.tulsi) and search.both_directions is None
+    if form_is_open and Space.of(search.walk).is_real(search.walk):
+        search, form_is_open = replace(search, both_directions=False), False
+    if search.steps is not None and search.tulsi is not True and not form_is_open:
         return search, ()
     prediction = predict(search)
     notes = []
+    if form_is_open:
+        search = replace(search, both_directions=bool(prediction.b))
+        if prediction.b:
+            notes.append(
+                f"The walk's spectrum is not symmetric (B = {_short(prediction.b)}), "
+                "so a second qubit selects the walk or its inverse."
+            )
     if search.tulsi is True:
         assert prediction.sin_eta is not None
         search = replace(search, tulsi=prediction.sin_eta)
@@ -89,8 +103,7 @@ def _settle(search: SpatialSearch) -> tuple[SpatialSearch, tuple[str, ...]]:
             f"1/(2√C), at most 1, with C = {_short(prediction.c)}."
         )
     if search.steps is None:
-        with mpmath.workprec(_precision(search)):
-            steps, reason = _choose_steps(search, prediction.time)
+        steps, reason = _choose_steps(search, prediction.time)
         search = replace(search, steps=steps)
         notes.append(f"Chose steps = {format_count(steps)}: {reason}.")
     return search, tuple(notes)
@@ -101,31 +114,36 @@ def _choose_steps(search: SpatialSearch, time: Any) -> tuple[int, str]:
         horizon = search.walk.graph.order
         why = "one per vertex, as this walk has no stationary state at the mark to predict from"
     else:
-        horizon = int(mpmath.ceil(1.5 * time - _TIE))
+        horizon = int(mpmath.ceil(1.5 * time - 1e-9))
         why = f"1.5 times the predicted t* = {_short(time)}"
-    work = horizon * (search.steps_per_query or 1) * (dimension(search) + _STEP_OVERHEAD)
-    if max(work, 20 * dimension(search)) <= _SCAN_WORK:
-        curve = success_curve(search, horizon)
-        steps = int(np.argmax(curve >= curve.max() - _TIE))
-        return steps, f"the highest success within {horizon:,} steps, {why}"
+    walk_steps = max(horizon * (search.steps_per_query or 1), _SETUP_STEPS)
+    if walk_steps * (dimension(search) + STEP_OVERHEAD) <= SCAN_WORK:
+        steps = earliest_highest(success_curve(search, horizon))
+        return steps, f"the highest success up to step {horizon:,}, {why}"
     if time is None:
         raise InputError(
             "This walk has no stationary state at the marked vertices, so the best number of steps "
-            "cannot be predicted. Give steps (--steps), or use the Grover coin."
+            "cannot be predicted. Give steps (--steps)."
         )
-    return int(mpmath.nint(time)), "the predicted t* = (π/2)√(C/A), rounded"
+    return int(mpmath.nint(time)), "the predicted t*, rounded, as the run is too long to try"
 
 
 def _sums(search: SpatialSearch) -> Sums:
     known = Space.of(search.walk).known_sums(search)
-    if known is not None:
-        return known
+    return measured_sums(search) if known is None else known
+
+
+def measured_sums(search: SpatialSearch) -> Sums:
+    """The sums from the walk's operator, with eigenphases counted from that of the start."""
     if dimension(search.walk) > _LARGEST_SOLVED:
         raise too_large_to_predict()
     space = space_for(search.walk, dense=None)
-    step = space.algebra.product(space.factors().values())
+    factors = list(space.factors().values())
+    if search.walk.stationary_phase:
+        phase = np.exp(-1j * search.walk.stationary_phase)
+        factors.append(space.algebra.diagonal(np.full(space.size, phase)))
+    walk = space.algebra.power(space.algebra.product(factors), search.steps_per_query or 1)
     marked = space.vertex_states()[:, list(search.marked_indices)].sum(axis=1)
-    walk = space.algebra.power(step, search.steps_per_query or 1)
     return operator_sums(walk, marked / np.linalg.norm(marked))
 
 

@@ -1,0 +1,128 @@
+"""Szegedy's walk: W = R_B·R_A (Portugal, chapter 11).
+
+The basis is {"vertex", "y"}: the pairs |x, y⟩ of vertex indices with p_xy > 0 or p_yx > 0. No other
+pair is ever reached. The factors are "reflect_a", the reflection about the states
+|α_x⟩ = |x⟩ Σ √p_xy |y⟩, and "reflect_b", its mirror image. The outcome is x.
+
+A start at x is |α_x⟩, and the uniform state is Σ |α_x⟩/√n.
+
+A search with `marking="sink"` has no "oracle". It starts from the uniform state of the unmarked
+chain, and both reflections use p_mm = 1 for each marked m: on the pairs |m, y⟩, R_A is −1, and +1
+on |m, m⟩ if the unmarked chain has that pair. With `marking="phase"` the "oracle" is −1 on marked x.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from qwcircuits.errors import InputError, require_flag
+from qwcircuits.graphs import Graph, Network, as_graph
+from qwcircuits.models.base import set_fields
+from qwcircuits.models.walks.base import Walk, arc_weights, require_positive_weights
+
+_ROW_TOLERANCE = 1e-7
+
+
+@dataclass(frozen=True, init=False)
+class SzegedyWalk(Walk):
+    """The quantum walk of a Markov chain, given as a row-stochastic matrix or as a graph.
+
+    A graph's chain is uniform over the arcs that leave each vertex, or with `weighted`
+    proportional to their weights. The graph may be directed. At a vertex with no way out the chain
+    stays put, as if it had a loop. A matrix becomes a weighted directed graph on 0 … n − 1.
+    """
+
+    graph: Graph
+    weighted: bool
+
+    def __init__(self, graph: object, *, weighted: bool = False) -> None:
+        weighted = require_flag("weighted", weighted)
+        if isinstance(graph, list | tuple) or hasattr(graph, "shape"):
+            graph, weighted = _chain_of(graph), True
+        set_fields(self, graph=as_graph(graph), weighted=weighted)
+        if weighted:
+            require_positive_weights(self.graph)
+
+    @property
+    def markings(self) -> tuple[str, ...]:
+        return ("sink", "phase")
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        if 0 not in self.graph.degrees:
+            return super().notes
+        return (*super().notes, "At a vertex with no way out, the chain stays where it is.")
+
+    def row(self, x: int) -> dict[int, float]:
+        """The p_xy that are not zero, in the order of y. Parallel arcs add up."""
+        weights = arc_weights(self.graph, x, self.weighted)
+        total = sum(weights)
+        row: dict[int, float] = {}
+        for y, weight in sorted(zip(self.graph.heads(x), weights, strict=True)):
+            row[y] = row.get(y, 0) + weight / total
+        return row or {x: 1.0}
+
+    def partners(self, x: int) -> list[int]:
+        """The y, in order, for which |x, y⟩ is a basis state."""
+        return sorted({*self.row(x), *(self._sources[x] if self.graph.directed else ())})
+
+    def reach(self, duration: float) -> int:
+        return 2 * int(duration) + 1
+
+    def arc_slots(self, tail: int, head: int) -> Sequence[int]:
+        if self.graph.directed or not self.graph.degree_of(tail):
+            return [head] if head in self.partners(tail) else []
+        return [head] if self.graph.coins_between(tail, head) else []
+
+    def describe(self) -> dict[str, object]:
+        return {"walk": "szegedy", "graph": repr(self.graph), "weighted": self.weighted}
+
+    @cached_property
+    def _sources(self) -> list[list[int]]:
+        sources: list[list[int]] = [[] for _ in range(self.graph.order)]
+        for x in range(self.graph.order):
+            for y in self.graph.heads(x):
+                sources[y].append(x)
+        return sources
+
+
+def _chain_of(given: object) -> Network:
+    from scipy import sparse
+
+    try:
+        entries = given if sparse.issparse(given) else np.array(given)
+        if np.iscomplexobj(entries):
+            raise TypeError
+        matrix = sparse.csr_array(entries.astype(float), copy=True)  # type: ignore[attr-defined]
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(
+            f"The chain is {given!r}; give a square matrix of probabilities, or a graph."
+        ) from None
+    size = matrix.shape[0]
+    if matrix.shape != (size, size) or not size:
+        raise InputError(f"The chain's matrix has shape {matrix.shape}; give a square matrix.")
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    rows = [slice(*ends) for ends in pairwise(matrix.indptr)]
+    for x, row in enumerate(rows):
+        probabilities = matrix.data[row]
+        if not (probabilities > 0).all():
+            raise InputError(
+                f"Row {x} of the chain holds {probabilities.min()}; give probabilities."
+            )
+        if not abs(probabilities.sum() - 1) <= _ROW_TOLERANCE:
+            by_columns = np.allclose(matrix.sum(axis=0), 1)
+            way_out = "Its columns do: transpose it." if by_columns else "Divide each by its sum."
+            raise InputError(
+                f"Row {x} of the chain sums to {probabilities.sum():.9g}, and every row must sum "
+                f"to 1. {way_out}"
+            )
+    return Network(
+        tuple(range(size)),
+        tuple(tuple(matrix.indices[row].tolist()) for row in rows),
+        tuple(tuple(matrix.data[row].tolist()) for row in rows),
+        directed=True,
+    )

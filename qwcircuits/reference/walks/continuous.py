@@ -1,0 +1,162 @@
+"""The continuous-time walk: U = e^(−iHt), and the γ and time of its search.
+
+Let E_k be the energies of H at γ = 1 above its ground state, and w_k the weight of the marked state
+on each. With S_j the mean of 1/E_k^j over the excited states, the ground state and the mark come
+into resonance at γ = S_1, and the walk turns from one to the other in t* = (π/2)·√(S_2/w_0)/S_1
+(Childs and Goldstone). On the complete graph that is γ = 1/N and t* = (π/2)√N.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import mpmath
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import ArpackNoConvergence, eigsh
+
+from qwcircuits.graphs import PeriodicLattice
+from qwcircuits.models.walks.continuous import ContinuousWalk
+from qwcircuits.models.walks.problems import SpatialSearch
+from qwcircuits.reference.algebra import Algebra, Array, chebyshev_terms, spectral_bounds
+from qwcircuits.reference.system import Operator
+from qwcircuits.reference.walks.arcs import Arcs
+from qwcircuits.reference.walks.chains import by_component, solve
+from qwcircuits.reference.walks.lattice_green import mean_green_function
+from qwcircuits.reference.walks.levels import MOST_LISTED, levels
+from qwcircuits.reference.walks.space import Space
+from qwcircuits.reference.walks.spectrum import (
+    SCAN_WORK,
+    STEP_OVERHEAD,
+    Peak,
+    earliest_highest,
+    too_large_to_predict,
+)
+
+_SCAN_POINTS = 300  # so that t* itself is one of them
+_LARGEST_DIAGONALISED = 500
+_DEGENERATE = 1e-10
+
+
+class ContinuousSpace(Space, model=ContinuousWalk):
+    walk: ContinuousWalk
+
+    @classmethod
+    def known_peak(cls, search: SpatialSearch) -> Peak:
+        return _resonance(search)[1]
+
+    def factors(self) -> dict[str, Operator]:
+        return {"step": self.propagator(1)}
+
+    def propagator(self, time: float, marked: Sequence[int] = ()) -> Operator:
+        return self.algebra.propagator(hamiltonian(self.walk, marked), time)
+
+
+def hamiltonian(walk: ContinuousWalk, marked: Sequence[int] = ()) -> sparse.csr_array:
+    adjacency = Arcs(walk.graph, walk.weighted).adjacency()
+    diagonal = walk.rate * adjacency.sum(axis=1) * (walk.hamiltonian == "laplacian")
+    diagonal[list(marked)] -= 1
+    return sparse.csr_array(sparse.diags_array(diagonal) - walk.rate * adjacency)
+
+
+def settle_search(search: SpatialSearch) -> tuple[SpatialSearch, tuple[str, ...]]:
+    walk = search.walk
+    assert isinstance(walk, ContinuousWalk)
+    if walk.gamma is not None and search.time is not None:
+        return search, ()
+    gamma, (predicted, _) = _resonance(search)
+    if not float(gamma) or not math.isfinite(predicted):
+        raise too_large_to_predict()
+    notes = []
+    if walk.gamma is None:
+        walk = replace(walk, gamma=float(gamma))
+        notes.append(f"Chose γ = {walk.gamma:.6g}: there the mark resonates with the ground state.")
+    time = search.time
+    if time is None:
+        time = _best_time(walk, search.marked_indices, 1.5 * float(predicted))
+        reason = f"the highest success within 1.5 times the predicted t* = {float(predicted):.5g}"
+        if time is None:
+            time, reason = float(predicted), f"the predicted t* for γ = {float(gamma):.6g}"
+        notes.append(f"Chose time = {time:.6g}: {reason}.")
+    return replace(search, walk=walk, time=time), tuple(notes)
+
+
+def _best_time(walk: ContinuousWalk, marked: Sequence[int], horizon: float) -> float | None:
+    """The highest point of the success curve, or None if it is too much work to find."""
+    entries = walk.graph.arcs + walk.graph.order + STEP_OVERHEAD
+    if entries * _SCAN_POINTS * chebyshev_terms(0) > 4 * SCAN_WORK:
+        return None
+    matrix, tick = hamiltonian(walk, marked), horizon / _SCAN_POINTS
+    size = matrix.shape[0]
+    low, high = spectral_bounds(matrix)
+    work = entries * _SCAN_POINTS * chebyshev_terms((high - low) / 2 * tick)
+    if size > _LARGEST_DIAGONALISED and work > 4 * SCAN_WORK:
+        return None
+    advance = Algebra(dense=size <= _LARGEST_DIAGONALISED).propagator(matrix, tick)
+    state, curve = np.full(size, size**-0.5), []
+    for _ in range(_SCAN_POINTS + 1):
+        curve.append(np.linalg.norm(state[list(marked)]) ** 2)
+        state = advance @ state
+    return earliest_highest(np.array(curve)) * tick
+
+
+def _resonance(search: SpatialSearch) -> tuple[Any, Peak]:
+    assert isinstance(search.walk, ContinuousWalk)
+    ground, first, second = map(mpmath.mpf, _moments(search.walk, search.marked_indices))
+    excited = 1 - ground
+    if excited < _DEGENERATE:  # the marked state is stationary
+        return 1, Peak(mpmath.mpf(0), 1.0)
+    if not ground:
+        raise too_large_to_predict()
+    gamma = first / excited
+    time = mpmath.pi / 2 * mpmath.sqrt(second / excited / ground) / gamma
+    return gamma, Peak(time, float(first**2 / (second * excited)))
+
+
+def _moments(walk: ContinuousWalk, marked: Sequence[int]) -> tuple[Any, Any, Any]:
+    """w_0, Σ w_k/E_k and Σ w_k/E_k²."""
+    graph, degree = walk.graph, walk.graph.degree
+    listed = levels(graph, marked) if degree else None
+    if degree and listed is not None:
+        first, second = (listed.inverse_moment(j) / degree**j for j in (1, 2))
+        return listed.stationary_weight(), first, second
+    if isinstance(graph, PeriodicLattice):
+        points = [graph.coordinates(index) for index in marked]
+        first, second = (
+            mean_green_function(graph.sides, points, j) / graph.degree**j for j in (1, 2)
+        )
+        return mpmath.mpf(len(marked)) / graph.order, first, second
+    if graph.arcs > 4 * MOST_LISTED:
+        raise too_large_to_predict()
+    matrix = hamiltonian(replace(walk, gamma=1))
+    _, part = connected_components(matrix)
+    kept = np.flatnonzero(np.isin(part, part[list(marked)]))
+    target = np.isin(kept, marked) / np.sqrt(len(marked))
+    gap, shape = _above_ground(matrix[kept][:, kept], walk.hamiltonian == "laplacian")
+    ground = by_component(gap, shape, target)
+    response = solve(gap, target - ground)
+    return ground @ ground, target @ response, response @ response
+
+
+def _above_ground(matrix: sparse.csr_array, is_laplacian: bool) -> tuple[sparse.sparray, Array]:
+    """The matrix less each component's ground energy, and the components' ground states."""
+    size = matrix.shape[0]
+    energies, shape = np.zeros(size), np.ones(size)
+    count, part = connected_components(matrix)
+    for number in range(0 if is_laplacian else count):
+        members = np.flatnonzero(part == number)
+        block = matrix[members][:, members]
+        if len(members) <= _LARGEST_DIAGONALISED:
+            values, vectors = np.linalg.eigh(block.toarray())
+        else:
+            restarts = SCAN_WORK * 10 // (40 * (block.nnz + 40 * len(members)))
+            try:
+                values, vectors = eigsh(
+                    block, 1, which="SA", v0=shape[members], ncv=40, maxiter=max(restarts, 10)
+                )
+            except ArpackNoConvergence:
+                raise too_large_to_predict() from None
+        energies[members], shape[members] = values[0], vectors[:, 0]
+    return matrix - sparse.diags_array(energies), shape
