@@ -10,13 +10,35 @@ if TYPE_CHECKING:
     from qwcircuits.emulation.sampler import SparseSampler
     from qwcircuits.errors import InputError
     from qwcircuits.formats.graph_files import read_graph
-    from qwcircuits.graphs import Complete, Cycle, Hypercube, Torus
+    from qwcircuits.graphs import (
+        BinaryTree,
+        Cayley,
+        Circulant,
+        Complete,
+        CompleteBipartite,
+        Cycle,
+        DiagonalLattice,
+        DiagonalTorus,
+        Grid,
+        Hypercube,
+        Johnson,
+        Lattice,
+        Line,
+        Path,
+        Star,
+        Torus,
+    )
     from qwcircuits.hardware.errors import JobError
     from qwcircuits.models.algorithms.distinctness import ElementDistinctness
     from qwcircuits.models.algorithms.grover import Grover
     from qwcircuits.models.algorithms.oracle import Oracle
     from qwcircuits.models.walks.coined import CoinedWalk
+    from qwcircuits.models.walks.continuous import ContinuousWalk
+    from qwcircuits.models.walks.dirac import DiracWalk
     from qwcircuits.models.walks.problems import Evolution, SpatialSearch
+    from qwcircuits.models.walks.scattering import ScatteringWalk
+    from qwcircuits.models.walks.staggered import StaggeredWalk
+    from qwcircuits.models.walks.szegedy import SzegedyWalk
     from qwcircuits.program.compiler import compile
     from qwcircuits.program.device.job import load_job
     from qwcircuits.program.device.running import submit
@@ -27,20 +49,37 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 _MODULE_OF = {
+    "BinaryTree": "graphs",
+    "Cayley": "graphs",
+    "Circulant": "graphs",
     "CoinedWalk": "models.walks.coined",
     "Complete": "graphs",
+    "CompleteBipartite": "graphs",
+    "ContinuousWalk": "models.walks.continuous",
     "Cycle": "graphs",
+    "DiagonalLattice": "graphs",
+    "DiagonalTorus": "graphs",
+    "DiracWalk": "models.walks.dirac",
     "ElementDistinctness": "models.algorithms.distinctness",
     "Evolution": "models.walks.problems",
+    "Grid": "graphs",
     "Grover": "models.algorithms.grover",
     "Hypercube": "graphs",
     "InputError": "errors",
     "JobError": "hardware.errors",
+    "Johnson": "graphs",
+    "Lattice": "graphs",
+    "Line": "graphs",
     "Oracle": "models.algorithms.oracle",
+    "Path": "graphs",
     "Program": "program.program",
     "Result": "program.result",
+    "ScatteringWalk": "models.walks.scattering",
     "SparseSampler": "emulation.sampler",
     "SpatialSearch": "models.walks.problems",
+    "StaggeredWalk": "models.walks.staggered",
+    "Star": "graphs",
+    "SzegedyWalk": "models.walks.szegedy",
     "Torus": "graphs",
     "compile": "program.compiler",
     "decode_counts": "program.export",

@@ -72,7 +72,8 @@ def default_cover(graph: Graph) -> tuple[Tessellation, ...]:
     """An arithmetic cover where the family has one, and otherwise a small one found greedily.
 
     A complete graph is `Whole`, and a hypercube has the `Pairs` of each bit. A lattice has, axis by
-    axis, the pairs {2k, 2k + 1}, then {2k + 1, 2k + 2}, then {n − 1, 0} if the axis is an odd cycle.
+    axis, the pairs {2k, 2k + 1}, then {2k + 1, 2k + 2}, then {n − 1, 0} if the axis is an odd
+    cycle.
     """
     cover: list[Tessellation]
     if isinstance(graph, Complete):

@@ -49,14 +49,18 @@ class System:
 
     def distribution(self, state: NDArray[np.complex128]) -> NDArray[np.float64]:
         """The probability of each of `outcomes`."""
-        return np.bincount(self.outcome_of, np.abs(state) ** 2, minlength=len(self.outcomes))
+        return _totals(self.outcome_of, state, len(self.outcomes))
 
     def absorbed(self, state: NDArray[np.complex128]) -> NDArray[np.float64]:
         """The probability of absorption after step 1, 2 and so on. Empty if nothing absorbs."""
         if "absorbed_at" not in self.basis:
             return np.zeros(0)
         steps = sum(name.startswith("absorb ") for name, _ in self.schedule)
-        return np.bincount(self.basis["absorbed_at"], np.abs(state) ** 2, minlength=steps + 1)[1:]
+        return _totals(self.basis["absorbed_at"], state, steps + 1)[1:]
+
+
+def _totals(groups: NDArray[np.int64], state: NDArray[Any], count: int) -> NDArray[np.float64]:
+    return np.bincount(groups, np.abs(state) ** 2, minlength=count).astype(float, copy=False)
 
 
 @singledispatch

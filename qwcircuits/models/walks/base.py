@@ -34,7 +34,7 @@ class Walk(Problem):
 
     @property
     def stages(self) -> tuple["Walk", ...]:
-        """The unchanging walks that take turns: step t, from 0, is that of stage t mod their number."""
+        """The fixed walks that take turns: step t, from 0, is that of stage t mod their number."""
         return (self,)
 
     @property

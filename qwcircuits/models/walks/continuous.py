@@ -3,8 +3,8 @@
 A_uv is the number of arcs from u to v, or the sum of their weights, so a loop adds once to A_vv and
 a cycle of two has A_01 = 2. D holds the sums of A's rows. A search adds −Σ|m⟩⟨m| to H.
 
-The basis is {"vertex"}. The one operator, "step", is the whole of e^(−iHt), and is applied once. The
-bare walk has t = 1.
+The basis is {"vertex"}. The one operator, "step", is the whole of e^(−iHt), and is applied once.
+The bare walk has t = 1.
 """
 
 import math

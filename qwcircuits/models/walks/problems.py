@@ -6,12 +6,12 @@ Stages. Where a coin changes from step to step, stage 0 has the usual names and 
 with " @i" added, as in "step @1" and "coin @1".
 
 Absorption adds the coordinate "absorbed_at": 0 for not yet, and t for absorbed after step t, which
-only states at absorbing vertices have. The walk's operators act where it is 0. After step t, from 1,
-"absorb t" exchanges the values 0 and t at the absorbing vertices. So an absorbed walker stays as it
-was, and a walker that starts on such a vertex makes one step before it can be absorbed.
+only states at absorbing vertices have. The walk's operators act where it is 0. After step t, from
+1, "absorb t" exchanges the values 0 and t at the absorbing vertices. So an absorbed walker stays as
+it was, and a walker that starts on such a vertex makes one step before it can be absorbed.
 
-A search's "step" is U^k·R for k = `steps_per_query` or 1. Its "oracle" R is I − 2P, where P projects
-on the states |D_m, m⟩ (`marking="coin"`) or on all states at marked vertices (`"phase"`).
+A search's "step" is U^k·R for k = `steps_per_query` or 1. Its "oracle" R is I − 2P, where P
+projects on the states |D_m, m⟩ (`marking="coin"`) or on all states at marked vertices (`"phase"`).
 
 Tulsi's modification adds the coordinate "tulsi", which starts at 0. The "oracle" is then
 I − 2|η⟩⟨η| ⊗ P with |η⟩ = sin η|0⟩ + cos η|1⟩, U's factors act where the qubit is 0, and last comes
@@ -45,7 +45,7 @@ class Evolution(Problem):
     `start` is a vertex or a mapping from vertices to amplitudes; with none, the walk starts in its
     uniform state. A walk on arcs also takes arcs (u, v), and (u, v, k) for the k-th of parallel
     ones. `coin_state` has one amplitude per coin value. At a given start it defaults to value 0
-    where the first coin is Hadamard's and to uniform otherwise. States are normalised for you.
+    at a vertex whose first coin is Hadamard's, and to uniform otherwise. States are normalised.
 
     A walker that is on one of the `absorbing` vertices after a step stays there.
     """

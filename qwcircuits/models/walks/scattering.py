@@ -1,8 +1,9 @@
 """The scattering walk: |u, v⟩ travels from u to v, and scatters there.
 
-The basis is {"vertex", "coin"}, as for a coined walk: the arc's tail u, and its coin value at u. The
-factors are "shift", which reverses every arc as the flip-flop shift does, and then "scatter", which
-is the Grover coin of each vertex times e^(iφ) for its phase. The outcome is the arc (u, v) of labels.
+The basis is {"vertex", "coin"}, as for a coined walk: the arc's tail u, and its coin value at u.
+The factors are "shift", which reverses every arc as the flip-flop shift does, and then "scatter",
+which is the Grover coin of each vertex times e^(iφ) for its phase. The outcome is the arc (u, v) of
+labels.
 
 The position of an arc is its tail: that is where it starts, is marked and is absorbed. A start at u
 is uniform over the arcs that leave u, and the uniform state is uniform over all arcs. On a `Star`,

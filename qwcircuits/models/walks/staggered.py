@@ -14,7 +14,7 @@ from typing import Any
 
 from qwcircuits.errors import InputError
 from qwcircuits.graphs import Graph, Unbounded, as_graph
-from qwcircuits.graphs.tessellations import Tessellation, checked_cover, default_cover
+from qwcircuits.graphs.tessellations import Pairs, Tessellation, checked_cover, default_cover
 from qwcircuits.models.base import set_fields
 from qwcircuits.models.walks.base import Walk, require_real, require_undirected
 
@@ -59,6 +59,16 @@ class StaggeredWalk(Walk):
     @property
     def stationary_phase(self) -> float:
         return math.remainder(math.fsum(self.angles), math.tau)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        turns = zip(self.tessellations, self.angles, strict=True)
+        if not all(isinstance(part, Pairs) and angle == math.pi / 2 for part, angle in turns):
+            return super().notes
+        return (
+            "At the angle π/2 each pair of this cover only swaps, so the walker does not spread. "
+            "Other angles, such as π/4, mix the pairs.",
+        )
 
     def reach(self, duration: float) -> int:
         return 2 * int(duration)

@@ -1,4 +1,4 @@
-"""The start of an evolution: a superposition of vertices, of arcs, or of states that a walk names."""
+"""The start of an evolution: a superposition of vertices, of arcs, or of named states."""
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass

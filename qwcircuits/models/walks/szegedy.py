@@ -8,13 +8,15 @@ A start at x is |α_x⟩, and the uniform state is Σ |α_x⟩/√n.
 
 A search with `marking="sink"` has no "oracle". It starts from the uniform state of the unmarked
 chain, and both reflections use p_mm = 1 for each marked m: on the pairs |m, y⟩, R_A is −1, and +1
-on |m, m⟩ if the unmarked chain has that pair. With `marking="phase"` the "oracle" is −1 on marked x.
+on |m, m⟩ if the unmarked chain has that pair. With `marking="phase"` the "oracle" is −1 on marked
+x.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -89,14 +91,14 @@ class SzegedyWalk(Walk):
         return sources
 
 
-def _chain_of(given: object) -> Network:
+def _chain_of(given: Any) -> Network:
     from scipy import sparse
 
     try:
         entries = given if sparse.issparse(given) else np.array(given)
         if np.iscomplexobj(entries):
             raise TypeError
-        matrix = sparse.csr_array(entries.astype(float), copy=True)  # type: ignore[attr-defined]
+        matrix = sparse.csr_array(entries.astype(float), copy=True)
     except (TypeError, ValueError, OverflowError):
         raise InputError(
             f"The chain is {given!r}; give a square matrix of probabilities, or a graph."

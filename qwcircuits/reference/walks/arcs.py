@@ -44,7 +44,7 @@ class Arcs:
         return sparse.csr_array((self.weights, (self.tails, self.heads)), shape=shape)
 
     def moved(self) -> Array:
-        """For each arc, the arc that leaves its head with the same coin value, or turns at a wall."""
+        """For each arc, the one that leaves its head with the same coin value. A wall turns it."""
         return self.first[self.heads] + self._at_walls(self._opposites, self.coins)
 
     def reversed(self) -> Array:

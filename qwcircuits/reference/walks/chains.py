@@ -21,7 +21,7 @@ from qwcircuits.reference.walks.lattice_green import mean_green_function
 from qwcircuits.reference.walks.levels import MOST_LISTED, levels
 from qwcircuits.reference.walks.spectrum import STEP_OVERHEAD, Sums, too_large_to_predict
 
-_SOLVER_WORK = 5 * 10**9  # iterations times matrix entries
+_SOLVER_WORK = 2 * 10**9  # iterations times matrix entries
 _SAMPLED_SIDE = 256
 
 
@@ -91,7 +91,7 @@ def _large_lattice_sums(
             return None
         a = sum(mpmath.mpf(4 * len(part) ** 2) for part in parts) / (len(points) * graph.order)
         c = sum(len(part) * mean_green_function(graph.sides, part) for part in parts if part)
-        return Sums(a, 0, c / (2 * len(points)))
+        return Sums(a, 0, c / (2 * len(points)) - a / 16)
     if power * math.acos(1 - 2 * pace) > 1.9 * math.pi:
         return None  # some phases come round to 0, and the sum depends on how nearly
     # 1/(1 − cos kφ) less 1/(k²(1 − cos φ)) is smooth, so a small torus gives its mean.

@@ -7,7 +7,7 @@ import mpmath
 import numpy as np
 from scipy import linalg, sparse
 
-from qwcircuits.graphs import Complete, Hypercube
+from qwcircuits.graphs import Complete, Hypercube, Network
 from qwcircuits.limits import MEMORY
 from qwcircuits.models.amplitudes import Matrix
 from qwcircuits.models.walks.base import Walk
@@ -57,6 +57,19 @@ class ArcSpace(Space):
     def count_at(cls, walk: Any, vertex: int) -> int:
         return walk.graph.degree_of(vertex)
 
+    @classmethod
+    def start_overlap(cls, search: SpatialSearch) -> Any:
+        walk: Any = search.walk
+        graph, loop = walk.graph, getattr(walk, "loop_weight", None) or 0
+        if walk.weighted and isinstance(graph, Network):
+            strengths = [sum(map(float, weights)) for weights in graph.weights]
+            total, marked = sum(strengths), [strengths[index] for index in search.marked_indices]
+        else:
+            total, marked = graph.arcs, list(map(graph.degree_of, search.marked_indices))
+        loop = mpmath.mpf(loop)
+        amplitude = sum(mpmath.sqrt(strength + loop) for strength in marked)
+        return amplitude**2 / (len(marked) * (total + loop * graph.order))
+
     def uniform(self) -> Array:
         return np.sqrt(self.arcs.weights / self.arcs.weights.sum())
 
@@ -79,6 +92,10 @@ class CoinedSpace(ArcSpace, model=CoinedWalk):
     @classmethod
     def count_at(cls, walk: CoinedWalk, vertex: int) -> int:
         return walk.degree_of(vertex)
+
+    @classmethod
+    def period(cls, walk: CoinedWalk) -> int | None:
+        return None if walk.coin_by_vertex else 1
 
     @classmethod
     def is_real(cls, walk: CoinedWalk) -> bool:

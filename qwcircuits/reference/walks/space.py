@@ -5,9 +5,11 @@ from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
 from typing import Any, ClassVar
 
+import mpmath
 import numpy as np
 from scipy import sparse
 
+from qwcircuits.graphs import Translations
 from qwcircuits.models.walks.base import Walk
 from qwcircuits.models.walks.problems import Evolution, SpatialSearch
 from qwcircuits.reference.algebra import Algebra, Array, basis_states
@@ -58,6 +60,16 @@ class Space(ABC):
         return None
 
     @classmethod
+    def start_overlap(cls, search: SpatialSearch) -> Any:
+        """|⟨m|start⟩|², for the normalised sum of the marked vertex states."""
+        return mpmath.mpf(len(search.marked)) / search.walk.graph.order
+
+    @classmethod
+    def period(cls, walk: Any) -> int | None:
+        """On a periodic lattice, a distance along any axis at which the step repeats itself."""
+        return None
+
+    @classmethod
     def is_real(cls, walk: Any) -> bool:
         """Whether the step is real, but for its stationary phase. Then B = 0."""
         return True
@@ -105,6 +117,21 @@ class Space(ABC):
         for index, amplitude in (evolution.start_by_index or {}).items():
             amplitudes[index] = amplitude
         return amplitudes
+
+    def cells(self) -> Array | None:
+        """The basis states by unit cell, with the states of a cell on the last axis."""
+        graph, period = self.walk.graph, self.period(self.walk)
+        if (
+            not isinstance(graph, Translations)
+            or not period
+            or any(n % period for n in graph.sides)
+        ):
+            return None
+        counts = [side // period for side in graph.sides]
+        cell = np.ravel_multi_index(
+            [x // period for x in np.unravel_index(self.position, graph.sides)], counts
+        )
+        return np.argsort(cell, kind="stable").reshape(*counts, -1)
 
     def at(self, vertices: Sequence[int]) -> Array:
         """The basis states at these vertices."""

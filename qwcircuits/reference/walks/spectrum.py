@@ -12,14 +12,15 @@ import numpy as np
 from scipy.sparse.linalg import lsqr
 
 from qwcircuits.errors import LimitError
-from qwcircuits.reference.algebra import Array, Implicit, adjoint
+from qwcircuits.reference.algebra import Array, Implicit, adjoint, basis_states
 from qwcircuits.reference.system import Operator
 
 _ZERO_PHASE = 1e-9
 _NEGLIGIBLE = 1e-14
 SCAN_WORK = 10**8  # steps times basis states: about a second
 STEP_OVERHEAD = 3000  # the fixed cost of a step, in basis states
-_SOLVER_WORK = 10**9  # iterations times basis states
+_SOLVER_WORK = 2 * SCAN_WORK
+_MOST_BLOCK_ENTRIES = 1 << 24
 
 
 class Peak(NamedTuple):
@@ -36,39 +37,61 @@ class Sums(NamedTuple):
     b: Any
     c: Any
 
-    def peak(self) -> Peak:
-        """The search turns between the two eigenphases λ that solve A − Bλ − Cλ² = 0."""
+    def peak(self, overlap: Any = 1) -> Peak:
+        """The search turns between the two eigenphases λ that solve A − Bλ − Cλ² = 0.
+
+        `overlap` is |⟨m|start⟩|², which is all of A/2 if no other fixed state meets the mark.
+        """
         a, b, c = map(mpmath.mpf, self)
         if not a:
             return Peak(None, None)
         if c < _NEGLIGIBLE:  # the marked state is stationary
             return Peak(mpmath.mpf(0), 1.0)
         discriminant = b**2 + 4 * a * c
-        return Peak(mpmath.pi * c / mpmath.sqrt(discriminant), float(min(2 * a / discriminant, 1)))
+        success = min(4 * min(overlap, a / 2) / discriminant, 1)
+        return Peak(mpmath.pi * c / mpmath.sqrt(discriminant), float(success))
 
 
-def operator_sums(walk: Operator, marked: Array) -> Sums:
+def operator_sums(walk: Operator, marked: Array, cells: Array | None = None) -> Sums:
     """The sums of any unitary, with no eigenvectors.
 
     Let x be the least-squares solution of (I − U)x = m of least norm. Its residual is the part of
     m that U fixes, and 1/(1 − e^(iφ)) = 1/2 + (i/2)·sin φ/(1 − cos φ) gives B and C.
+
+    `cells` lays out the basis states so that U commutes with shifts along all axes but the last.
     """
     size = len(marked)
-    marked = marked.astype(complex)
-    if isinstance(walk, np.ndarray):
-        x = np.linalg.lstsq(np.eye(size) - walk, marked, rcond=_ZERO_PHASE)[0]
-        if np.allclose(walk, np.eye(size), rtol=0, atol=_ZERO_PHASE):
-            x = np.zeros(size)
+    if cells is None and isinstance(walk, np.ndarray):
+        cells = np.arange(size)[None]
+    if cells is not None and size * cells.shape[-1] <= _MOST_BLOCK_ENTRIES:
+        x = _solve_by_momentum(walk, marked, cells)
     else:
-        inverse = adjoint(walk)
-        difference = Implicit(size, lambda v: v - walk @ v, lambda v: v - inverse @ v)
-        most = _SOLVER_WORK // (size + STEP_OVERHEAD)
-        x, _, used, *_ = lsqr(difference, marked, atol=1e-11, btol=1e-11, conlim=0, iter_lim=most)
-        if used >= most:
-            raise too_large_to_predict()
+        x = _solve_iteratively(walk, marked.astype(complex))
     a = 2 * np.linalg.norm(marked - x + walk @ x) ** 2
     b, c = 2 * np.vdot(marked, x).imag, 2 * np.vdot(x, x).real
     return Sums(a if a > _NEGLIGIBLE else 0, b if abs(b) > 1e-7 * (1 + c) else 0, c)
+
+
+def _solve_by_momentum(walk: Operator, marked: Array, cells: Array) -> Array:
+    """A Fourier transform over the cells leaves one small block of I − U for each momentum."""
+    axes, width = tuple(range(cells.ndim - 1)), cells.shape[-1]
+    columns = basis_states(len(marked), cells.ravel()[:width]).toarray()
+    left, values, right = np.linalg.svd(np.fft.fftn((columns - walk @ columns)[cells], axes=axes))
+    weights = np.einsum("...ji,...j->...i", left.conj(), np.fft.fftn(marked[cells], axes=axes))
+    weights /= np.where(values > _ZERO_PHASE, values, np.inf)
+    x = np.empty(len(marked), dtype=complex)
+    x[cells] = np.fft.ifftn(np.einsum("...ji,...j->...i", right.conj(), weights), axes=axes)
+    return x
+
+
+def _solve_iteratively(walk: Operator, marked: Array) -> Array:
+    size, inverse = len(marked), adjoint(walk)
+    difference = Implicit(size, lambda v: v - walk @ v, lambda v: v - inverse @ v)
+    most = _SOLVER_WORK // (size + STEP_OVERHEAD)
+    x, _, used, *_ = lsqr(difference, marked, atol=1e-11, btol=1e-11, conlim=0, iter_lim=most)
+    if used >= most:
+        raise too_large_to_predict()
+    return x
 
 
 def earliest_highest(curve: Array) -> int:

@@ -5,7 +5,7 @@ import math
 
 import mpmath
 
-from qwcircuits.graphs import Complete
+from qwcircuits.graphs import Complete, PeriodicLattice
 from qwcircuits.models.walks.problems import SpatialSearch
 from qwcircuits.models.walks.staggered import StaggeredWalk
 from qwcircuits.reference.algebra import group_states
@@ -18,6 +18,10 @@ _ROUNDING = 1e-12
 
 class StaggeredSpace(Space, model=StaggeredWalk):
     walk: StaggeredWalk
+
+    @classmethod
+    def period(cls, walk: StaggeredWalk) -> int | None:
+        return 2 if walk.cover is None and isinstance(walk.graph, PeriodicLattice) else None
 
     @classmethod
     def is_real(cls, walk: StaggeredWalk) -> bool:

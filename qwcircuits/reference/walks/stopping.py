@@ -31,10 +31,12 @@ _SETUP_STEPS = 20  # building the operators costs about as much as so many steps
 class Prediction:
     """What the spectrum of the unmarked walk says about a search.
 
-    `time` is t*, and `success` the probability then; both are None if no stationary state overlaps
-    the marked one. `a`, `b` and `c` are the walk's sums, before Tulsi's modification. They are None
-    where the prediction comes another way: for sinks, anomalies and continuous time. `sin_eta` is
-    Tulsi's angle, or None. `time` and the sums are mpmath numbers, as a float may not hold them.
+    `time` is t*. `success` is the weight then on the marked state, and the true success adds that
+    of any other state at the marked vertices. Both are None if no stationary state meets the mark.
+
+    `a`, `b` and `c` are the walk's sums, before Tulsi's modification. They are None where the
+    prediction comes another way, as for continuous time. `sin_eta` is Tulsi's angle, or None.
+    `time` and the sums are mpmath numbers, since a float may not hold them.
     """
 
     time: Any
@@ -52,13 +54,14 @@ def predict(search: SpatialSearch) -> Prediction:
         if peak is not None:
             return Prediction(*peak)
         a, b, c = sums = Sums(*map(mpmath.mpf, _sums(search)))
+        overlap = Space.of(search.walk).start_overlap(search)
         if not search.tulsi:
-            return Prediction(*sums.peak(), a, b, c)
+            return Prediction(*sums.peak(overlap), a, b, c)
         sin_eta = float(1 / mpmath.sqrt(max(4 * c, 1))) if search.tulsi is True else search.tulsi
         share = mpmath.mpf(sin_eta) ** 2
         skew = b * share if search.both_directions is False else 0
         modified = Sums(a * share, skew, c * share + (1 - share) / 2)
-        return Prediction(*modified.peak(), a, b, c, sin_eta)
+        return Prediction(*modified.peak(overlap * share), a, b, c, sin_eta)
 
 
 def success_curve(search: SpatialSearch, steps: int) -> Array:
@@ -144,7 +147,7 @@ def measured_sums(search: SpatialSearch) -> Sums:
         factors.append(space.algebra.diagonal(np.full(space.size, phase)))
     walk = space.algebra.power(space.algebra.product(factors), search.steps_per_query or 1)
     marked = space.vertex_states()[:, list(search.marked_indices)].sum(axis=1)
-    return operator_sums(walk, marked / np.linalg.norm(marked))
+    return operator_sums(walk, marked / np.linalg.norm(marked), space.cells())
 
 
 def _precision(search: SpatialSearch) -> int:
