@@ -1,0 +1,142 @@
+"""A run as a sequence of results, each of which knows how long it has run."""
+
+import copy
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+from qwcircuits import reference
+from qwcircuits.analysis.subjects import Subject, problem_of, unsuitable
+from qwcircuits.errors import InputError, require_integer
+from qwcircuits.limits import MEMORY, format_count
+from qwcircuits.models.base import Problem, set_fields
+from qwcircuits.models.walks.problems import Evolution, SpatialSearch
+from qwcircuits.program.compiler import compile_with
+from qwcircuits.program.program import Program
+from qwcircuits.program.result import Result, reference_result, tally
+from qwcircuits.reference.algebra import Array
+
+Run = Subject | Sequence[Result]
+
+CLOCKS = {"steps": "steps", "time": "time", "iterations": "iterations", "t1": "rounds"}
+"""The fields that hold a problem's length, and what each counts."""
+
+POINTS = 101
+_BYTES_PER_OUTCOME = 150
+
+
+def clock_of(problem: Problem) -> str | None:
+    return next((name for name in CLOCKS if getattr(problem, name, None) is not None), None)
+
+
+def length_of(problem: Problem) -> Any:
+    """A problem's steps, time, iterations or rounds."""
+    clock = clock_of(problem)
+    if clock is None:
+        raise unsuitable(problem, "a problem that runs in steps or in time, such as an Evolution")
+    return getattr(problem, clock)
+
+
+def stopped_at(problem: Problem, length: float) -> Problem:
+    """The problem cut short. An unbounded lattice keeps its window."""
+    shorter = copy.copy(problem)
+    set_fields(shorter, **{str(clock_of(problem)): length})
+    return shorter
+
+
+def history(run: Run, *, points: int = POINTS) -> dict[Any, Result]:
+    """The result after 0, 1, 2 … steps, by step. A continuous walk gives it at `points` times."""
+    require_integer("points", points, minimum=2)
+    if isinstance(run, Sequence) and not isinstance(run, str):
+        return _by_length(run)
+    if not isinstance(run, Subject):
+        raise unsuitable(run, "a problem, a program, a result with a history or a list of results")
+    problem = problem_of(run)
+    times = sample_times(problem, points)
+    if isinstance(run, Program):
+        if clock_of(problem) != "time":
+            return _by_length(run.simulate(engine="sparse", each_step=True).history)
+        programs = (compile_with(replace_length(problem, t), run.options) for t in times)
+        return _by_length([program.simulate(engine="sparse") for program in programs])
+    if isinstance(run, Result) and run.history:
+        return _by_length(run.history)
+    if isinstance(run, Result) and run.engine != "reference":
+        raise InputError(
+            f"This result from {run.engine} holds the last step only. Give its program, a result "
+            "made with each_step=True, or a list of results of different lengths."
+        )
+    return _by_length(list(_from_reference(problem, times)))
+
+
+def replace_length(problem: Any, length: float) -> Problem:
+    return replace(problem, **{str(clock_of(problem)): length})
+
+
+def sample_times(problem: Problem, points: int) -> Sequence[Any]:
+    length = length_of(problem)
+    if clock_of(problem) == "time":
+        return [length * i / (points - 1) for i in range(points - 1) if length] + [length]
+    return range(length + 1)
+
+
+def check_history_fits(results: int, outcomes: int) -> None:
+    MEMORY.check(
+        results * (outcomes + 10) * _BYTES_PER_OUTCOME,
+        f"A history of {format_count(results)} results",
+        "Choose a shorter run or a smaller problem.",
+    )
+
+
+def _by_length(results: Sequence[Result]) -> dict[Any, Result]:
+    if not results or not all(isinstance(result, Result) for result in results):
+        raise unsuitable(results, "a list of results")
+    problem = results[0].problem
+    if len(results) > 1 and all(result.problem is problem for result in results):
+        # A simulation's history, in which every result names the whole run.
+        if clock_of(problem) == "time":
+            raise InputError("The times of these results are unknown; give their program.")
+        if len(results) == length_of(problem) + 1:
+            results = [_retimed(result, steps) for steps, result in enumerate(results)]
+    found = {length_of(result.problem): result for result in results}
+    if len(found) < len(results):
+        raise InputError(
+            "Some of these results have the same length. Give one result for each number of steps, "
+            "or a whole history."
+        )
+    return dict(sorted(found.items()))
+
+
+def _retimed(result: Result, steps: int) -> Result:
+    return Result(
+        stopped_at(result.problem, steps),
+        lambda: result.probabilities,
+        engine=result.engine,
+        counts=result.counts,
+        dropped=result.dropped,
+    )
+
+
+def _from_reference(problem: Problem, times: Sequence[Any]) -> Iterator[Result]:
+    check_history_fits(int(times[-1]) + 1 if isinstance(times, range) else len(times), 0)
+    tick = times[1] if clock_of(problem) == "time" and len(times) > 1 else None
+    system = reference.system(problem if tick is None else stopped_at(problem, tick))
+    check_history_fits(len(times), len(system.outcomes))
+    names = [name for name, count in system.schedule for _ in range(count)]
+    if tick is not None:
+        names *= len(times) - 1
+    if set(names) != {"step"} and not isinstance(problem, Evolution | SpatialSearch):
+        yield from (reference_result(replace_length(problem, t)) for t in times)
+        return
+
+    def result(length: float, state: Array) -> Result:
+        weights = system.distribution(state)
+        shorter = stopped_at(problem, length)
+        return Result(shorter, lambda: tally(system.outcomes, weights), engine="reference")
+
+    state, per_step = system.start, len(names) // max(len(times) - 1, 1)
+    assert state is not None
+    yield result(times[0], state)
+    for step, length in enumerate(times[1:]):
+        for name in names[step * per_step : (step + 1) * per_step]:
+            state = system.operators[name] @ state
+        yield result(length, state)
