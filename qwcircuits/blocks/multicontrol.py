@@ -2,7 +2,7 @@
 
 With k controls an X costs 2k − 3 Toffolis if even one clean ancilla is spare, and 4k − 8 with one
 borrowed wire (Khattar and Gidney, "Rise of conditionally clean ancillae", 2024). With no other
-wire at all it needs rotations, and O(k²) gates (Barenco et al., 1995).
+wire at all it needs O(k) rotations (Barenco et al., 1995; Gidney, 2015).
 """
 
 import math
@@ -10,14 +10,21 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
-from qwcircuits.blocks.scopes import Literals, Scopes, wire_of
+from qwcircuits.blocks.borrowing import increment_by_borrowing
+from qwcircuits.blocks.scopes import Literals, wire_of
+
+if TYPE_CHECKING:
+    from qwcircuits.blocks.builder import Builder
 
 ANGLE_TOLERANCE = 1e-13
-_LONGEST_GRAY_CODE = 5
+# With no ancilla: where, by count, one construction of a phase takes over from another.
+_LONGEST_GRAY_CODE = {"t": 3, "cx": 7, "depth": 6}
+_SHORTEST_GRADIENT = 14
 
 
-def emit_on(b: Scopes, name: str, controls: Literals, *targets: int, angle: float = 0) -> None:
+def emit_on(b: "Builder", name: str, controls: Literals, *targets: int, angle: float = 0) -> None:
     """One gate, with X gates around the controls that are negated."""
     negated = [~literal for literal in controls if literal < 0]
     for wire in negated:
@@ -28,7 +35,7 @@ def emit_on(b: Scopes, name: str, controls: Literals, *targets: int, angle: floa
 
 
 @contextmanager
-def narrowed(b: Scopes, literals: Literals, most: int, reserve: int = 0) -> Iterator[list[int]]:
+def narrowed(b: "Builder", literals: Literals, most: int, reserve: int = 0) -> Iterator[list[int]]:
     """Literals with the same AND: `most` of them, or as few as the spare ancillas allow.
 
     The ANDs form a ladder, or a tree for depth. In a ladder each AND takes its fresh literal first,
@@ -50,7 +57,7 @@ def narrowed(b: Scopes, literals: Literals, most: int, reserve: int = 0) -> Iter
         yield list(left)
 
 
-def toggle(b: Scopes, controls: Literals, target: int) -> None:
+def toggle(b: "Builder", controls: Literals, target: int) -> None:
     def finish(few: Literals) -> None:
         emit_on(b, ("x", "cx", "ccx")[len(few)], few, target)
 
@@ -60,7 +67,7 @@ def toggle(b: Scopes, controls: Literals, target: int) -> None:
         b.emit("h", target)
 
 
-def write_and(b: Scopes, controls: Literals, target: int) -> None:
+def write_and(b: "Builder", controls: Literals, target: int) -> None:
     if len(controls) < 2 or len(controls) - 2 > b.spare:
         toggle(b, controls, target)
         return
@@ -68,7 +75,7 @@ def write_and(b: Scopes, controls: Literals, target: int) -> None:
         emit_on(b, "and", (later, earlier), target)
 
 
-def negate(b: Scopes, literals: Literals) -> None:
+def negate(b: "Builder", literals: Literals) -> None:
     if not literals:
         b.emit("gphase", params=(math.pi,))
         return
@@ -81,14 +88,14 @@ def negate(b: Scopes, literals: Literals) -> None:
         _phase_without_ancillas(b, math.pi, literals)
 
 
-def phase(b: Scopes, angle: float, literals: Literals) -> None:
+def phase(b: "Builder", angle: float, literals: Literals) -> None:
     # A controlled phase is 2 CX and 3 rotations; behind an AND it is 6 CX and 1 rotation.
     is_exact = abs(math.remainder(angle, math.pi / 2)) < ANGLE_TOLERANCE
     with narrowed(b, literals, 1 if b.favours("t") and not is_exact else 2) as few:
         _phase_without_ancillas(b, angle, few)
 
 
-def rotate(b: Scopes, name: str, angle: float, controls: Literals, target: int) -> None:
+def rotate(b: "Builder", name: str, angle: float, controls: Literals, target: int) -> None:
     """An `ry` or `rz`, whose sense an X on the target reverses."""
     with narrowed(b, controls, 1 if b.favours("t") else 2) as few:
         # Each half of the controls can borrow a wire from the other.
@@ -100,7 +107,7 @@ def rotate(b: Scopes, name: str, angle: float, controls: Literals, target: int) 
                 toggle(b, halves[turn % len(halves)], target)
 
 
-def _apply(b: Scopes, controls: Literals, last: int, finish: Callable[[Literals], None]) -> bool:
+def _apply(b: "Builder", controls: Literals, last: int, finish: Callable[[Literals], None]) -> bool:
     """Call `finish` on at most two literals for the controls. It must be its own inverse.
 
     Returns False, with nothing emitted, if there is no wire to work with.
@@ -129,7 +136,7 @@ def _apply(b: Scopes, controls: Literals, last: int, finish: Callable[[Literals]
 
 
 @contextmanager
-def _conditionally_clean_ladder(b: Scopes, controls: Literals) -> Iterator[int]:
+def _conditionally_clean_ladder(b: "Builder", controls: Literals) -> Iterator[int]:
     """A literal for the AND of `controls[2:]`, which is right wherever the first two hold.
 
     Where a pair of controls holds, its wires are known, so they can store the ANDs of later pairs.
@@ -151,21 +158,39 @@ def _conditionally_clean_ladder(b: Scopes, controls: Literals) -> Iterator[int]:
         yield products[0]
 
 
-def _phase_without_ancillas(b: Scopes, angle: float, literals: Literals) -> None:
+def _phase_without_ancillas(b: "Builder", angle: float, literals: Literals) -> None:
     literals = list(literals)
-    while len(literals) > _LONGEST_GRAY_CODE:
+    while len(literals) > _LONGEST_GRAY_CODE[b.plan.favour]:
         # A phase on the last literal is a rotation of its wire, and half the phase on the others.
         last = literals.pop()
         rotate(b, "rz", angle if last >= 0 else -angle, literals, wire_of(last))
         angle /= 2
+        if len(literals) >= _SHORTEST_GRADIENT:
+            break
     if len(literals) < 3:
         emit_on(b, ("gphase", "p", "cp")[len(literals)], literals, angle=angle)
         return
     with b.computed(lambda: [b.emit("x", ~literal) for literal in literals if literal < 0]):
-        _phase_by_parities(b, angle, [wire_of(literal) for literal in literals])
+        by_phases = (
+            _phase_by_gradient if len(literals) >= _SHORTEST_GRADIENT else _phase_by_parities
+        )
+        by_phases(b, angle, [wire_of(literal) for literal in literals])
 
 
-def _phase_by_parities(b: Scopes, angle: float, wires: list[int]) -> None:
+def _phase_by_gradient(b: "Builder", angle: float, wires: list[int]) -> None:
+    """A phase in proportion to x − (x + 1 mod 2^n) is the same for every x but the largest."""
+
+    def gradient(sign: int) -> None:
+        for bit, wire in enumerate(wires):
+            b.phase(sign * math.ldexp(angle, bit - len(wires)), wire)
+
+    gradient(1)
+    with b.computed(increment_by_borrowing, b, wires, ()):
+        gradient(-1)
+    b.phase(math.ldexp(angle, -len(wires)))
+
+
+def _phase_by_parities(b: "Builder", angle: float, wires: list[int]) -> None:
     """A product of n bits is the alternating sum of their parities, over 2^(n−1)."""
     share = angle / (1 << (len(wires) - 1))
     for count, target in enumerate(wires):

@@ -5,9 +5,7 @@ from dataclasses import dataclass
 
 from qwcircuits.errors import InputError
 from qwcircuits.formats.text import FilePath, clean_text, counted, naming, quote, read_text
-from qwcircuits.limits import Limit
-
-VARIABLES = Limit("QWCIRCUITS_MAX_VARIABLES", lambda: 1_000_000, "variables")
+from qwcircuits.limits import VARIABLES
 
 _HEADER = re.compile(r"\s*p\s+cnf\s+([0-9]{1,99})\s+([0-9]{1,99})\s*", re.IGNORECASE)
 _HEADER_FORM = "'p cnf VARIABLES CLAUSES'"

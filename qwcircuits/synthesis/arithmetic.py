@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from qwcircuits.blocks import Builder, equal_to
+from qwcircuits.blocks.borrowing import add as add
 from qwcircuits.blocks.multicontrol import emit_on
 
 
@@ -28,26 +29,6 @@ def transpose(b: Builder, wires: Sequence[int], first: int, second: int, *contro
     with b.computed(b.xor, wires, first ^ second ^ 1 << pivot, wires[pivot]):
         literals = equal_to(wires, min(first, second))
         b.x(wires[pivot], *controls, *literals[:pivot], *literals[pivot + 1 :])
-
-
-def add(b: Builder, addend: Sequence[int], target: Sequence[int]) -> None:
-    """target += addend, modulo 2^n, with no ancilla: 2n − 2 Toffolis (Takahashi et al., 2010)."""
-    width = len(target)
-    assert len(addend) == width
-
-    def chain() -> None:
-        for bit in reversed(range(1, width - 1)):
-            b.x(addend[bit + 1], addend[bit])
-
-    with b.computed(copy, b, addend[1:], target[1:]), b.computed(chain):
-        with b.uncontrolled():
-            for bit in range(width - 1):
-                b.x(addend[bit + 1], addend[bit], target[bit])
-        for bit in reversed(range(1, width)):
-            b.x(target[bit], addend[bit])
-            with b.uncontrolled():
-                b.x(addend[bit], addend[bit - 1], target[bit - 1])
-    copy(b, addend[:1], target[:1])
 
 
 @contextmanager

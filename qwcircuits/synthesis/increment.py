@@ -5,14 +5,12 @@ and a Toffoli. Every form is linear in n, as long as one other wire can be borro
 """
 
 from collections.abc import Sequence
-from itertools import islice
 
 from qwcircuits.blocks import Builder, Literals, wire_of
+from qwcircuits.blocks.borrowing import LONGEST_CASCADE, increment_by_borrowing
 from qwcircuits.blocks.multicontrol import emit_on
-from qwcircuits.synthesis.arithmetic import add
 
 _SHORTEST_TREE = 12
-_LONGEST_CASCADE = 7
 
 
 def increment(b: Builder, wires: Sequence[int], *controls: int) -> None:
@@ -49,7 +47,11 @@ def _increment(b: Builder, wires: Sequence[int], controls: Literals) -> None:
             _by_prefix_tree(b, wires, controls)
         else:
             _by_ladder(b, wires, controls)
-    elif ands <= _LONGEST_CASCADE or not _by_halves(b, wires, controls):
+    elif not b.spare:
+        increment_by_borrowing(b, wires, controls)
+    elif len(wires) + len(controls) > LONGEST_CASCADE:
+        _by_halves(b, wires, controls)
+    else:
         b.x(wires[-1], *controls, *wires[:-1])
         _increment(b, wires[:-1], controls)
 
@@ -103,27 +105,15 @@ def _write_prefix_ands(b: Builder, literals: Literals, prefixes: Literals) -> No
         b.write_and(prefixes[index], prefixes[index - 1], literals[index])
 
 
-def _by_halves(b: Builder, wires: Sequence[int], controls: Literals) -> bool:
-    """Carry into the upper bits through one flag. False if there is no wire for the flag."""
+def _by_halves(b: Builder, wires: Sequence[int], controls: Literals) -> None:
+    """Carry into the upper bits through one flag, and then increment the lower bits."""
     chain = (*controls, *wires)
-    if b.spare:
-        # Where the flag is set the lower bits are known, so they can hold the upper carries too.
-        cut = max(len(controls), -(-(len(chain) - b.spare - 1) // 2), 2)
-        low, high = chain[:cut], chain[cut:]
-        with b.ancillas(1) as (flag,), b.computed(b.write_and, flag, *low):
-            _by_known_bits(b, high, flag, low)
-    else:
-        borrowed = list(islice(b.idle_wires(chain), len(chain)))
-        if len(controls) <= 1 and len(borrowed) == len(chain):
-            _by_subtraction(b, wires, controls, borrowed)
-            return True
-        if not borrowed:
-            return False
-        cut = max(len(controls), len(chain) // 2 + 1)
-        low, high = chain[:cut], chain[cut:]
-        _through_borrowed_flag(b, high, borrowed[0], low)
+    # Where the flag is set the lower bits are known, so they can hold the upper carries too.
+    cut = max(len(controls), -(-(len(chain) - b.spare - 1) // 2), 2)
+    low, high = chain[:cut], chain[cut:]
+    with b.ancillas(1) as (flag,), b.computed(b.write_and, flag, *low):
+        _by_known_bits(b, high, flag, low)
     _increment(b, wires[: cut - len(controls)], controls)
-    return True
 
 
 def _by_known_bits(b: Builder, wires: Sequence[int], flag: int, known: Literals) -> None:
@@ -144,28 +134,3 @@ def _by_known_bits(b: Builder, wires: Sequence[int], flag: int, known: Literals)
                 toggle_carry(bit)
             b.x(wires[bit], flag, carries[bit - 1])
         b.x(wires[0], flag)
-
-
-def _through_borrowed_flag(b: Builder, wires: Sequence[int], flag: int, low: Literals) -> None:
-    """Add the AND of `low`, by the difference that it makes to a flag in an unknown state."""
-    garbage = [wire_of(literal) for literal in low]
-    with b.computed(b.xor, wires, (1 << len(wires)) - 1, flag):
-        with b.inverted():
-            _by_subtraction(b, wires, [flag], garbage)
-        b.x(flag, *low)
-        _by_subtraction(b, wires, [flag], garbage)
-        b.x(flag, *low)
-
-
-def _by_subtraction(
-    b: Builder, wires: Sequence[int], controls: Literals, borrowed: Sequence[int]
-) -> None:
-    """x − g − ¬g = x + 1 for any g (Gidney, 2015). A control joins as the lowest bit."""
-    extended = [*map(wire_of, controls), *wires]
-    garbage = borrowed[: len(extended)]
-    with b.computed(lambda: [b.x(~literal) for literal in controls if literal < 0]):
-        for _ in range(2):
-            with b.inverted():
-                add(b, garbage, extended)
-            b.xor(garbage, (1 << len(garbage)) - 1)
-        b.xor(extended, len(controls))

@@ -31,6 +31,22 @@ def test_x_sign_and_phase_with_any_number_of_controls(plan, idle, count):
     assert_maps(b, values, values, np.exp(0.7j * both))
 
 
+@pytest.mark.parametrize("count", [14, 15, 30])
+def test_a_sign_on_many_wires_with_no_other_wire(count):
+    pattern = 0x2B6D_93A5 % (1 << count)
+    values = np.array([pattern, 0, *(pattern ^ 1 << bit for bit in range(count))])
+    b = built(Plan(allowance=0), count, lambda b, w: b.negate(*equal_to(w, pattern)))
+    assert_maps(b, values, values, 1 - 2 * (values == pattern))
+    assert b.width == count
+
+
+def test_with_no_other_wire_the_size_is_still_linear():
+    sizes = [
+        built(Plan(allowance=0), n, lambda b, w: b.negate(*w)).block().size for n in (100, 200)
+    ]
+    assert sizes[1] < 2.1 * sizes[0]
+
+
 @pytest.mark.parametrize(("allowance", "idle", "toffolis"), [(None, 0, 37), (1, 0, 37), (0, 1, 72)])
 def test_toffoli_count_of_twenty_controls(allowance, idle, toffolis):
     b = built(Plan(allowance=allowance), 21 + idle, lambda b, w: b.x(w[20], *w[:20]))
