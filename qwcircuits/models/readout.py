@@ -34,17 +34,19 @@ class Readout:
 
     The outcome is the one field ("integer"), the tuple of them ("tuple"), that tuple if it
     increases ("subset"), the entry of `table` for all the bits together ("table"), or the point
-    ((u + v)/2, (u − v)/2) for the fields u and v, modulo the limit of v ("diagonal").
+    ((u + v)/2, (u − v)/2) for the fields u and v, modulo the limit of v and before the offsets
+    ("diagonal"). With "cases", the first field picks one of `branches`, which reads the second.
 
     In a run of `clock_steps` steps with absorbing vertices, a clock follows those bits. It holds 0,
     or the number of steps from the one that ended in absorption to the last.
     """
 
-    kind: Literal["integer", "tuple", "subset", "table", "diagonal"]
+    kind: Literal["integer", "tuple", "subset", "table", "diagonal", "cases"]
     fields: tuple[Field, ...]
     table: Mapping[int, Hashable] = field(default_factory=dict, hash=False)
     parities: tuple[int, ...] = ()
     clock_steps: int | None = None
+    branches: tuple["Readout", ...] = ()
 
     @classmethod
     def integer(cls, width: int, limit: int) -> "Readout":
@@ -53,6 +55,12 @@ class Readout:
     @classmethod
     def labels(cls, width: int, table: Mapping[int, Hashable]) -> "Readout":
         return cls("table", (Field(width, 1 << width),), table)
+
+    @classmethod
+    def cases(cls, selector: int, width: int, branches: Iterable["Readout"]) -> "Readout":
+        """`selector` bits choose the branch, and `width` more are left for it."""
+        fields = Field(selector, 1 << selector), Field(width, 1 << width)
+        return cls("cases", fields, branches=tuple(branches))
 
     @property
     def width(self) -> int:
@@ -72,26 +80,30 @@ class Readout:
 
     def outcomes(self, codes: Sequence[int] | NDArray[Any]) -> list[Hashable]:
         """`outcome` for many codes at once."""
-        bits = np.array(codes, dtype=np.int64 if self.width <= _INT64_BITS else object)
+        widest = max(self.width, *(part.offset.bit_length() for part in self.fields))
+        bits = np.array(codes, dtype=np.int64 if widest <= _INT64_BITS else object)
         if self.clock_steps is not None:
             bits &= (1 << self._outcome_width) - 1
         if self.parities:
             bits = _apply_parities(bits, self.parities)
         if self.kind == "table":
             return [self.table.get(code) for code in bits.tolist()]
+        if self.kind == "cases":
+            return self._by_branch(bits)
         valid = np.ones(len(bits), dtype=bool)
         columns = []
-        for width, limit, offset, least in self.fields:
+        for width, limit, _, least in self.fields:
             values, bits = bits & (1 << width) - 1, bits >> width
             valid &= (least <= values) & (values < limit)
-            columns.append(values + offset)
+            columns.append(values)
         if self.kind == "subset":
             for low, high in pairwise(columns):
                 valid &= low < high
         if self.kind == "diagonal":
             (u, v), side = columns, self.fields[1].limit
             columns = [(u + v) // 2 % side, (u - v) // 2 % side]
-        rows = [column.tolist() for column in columns]
+        offsets = (part.offset for part in self.fields)
+        rows = [(column + offset).tolist() for column, offset in zip(columns, offsets, strict=True)]
         outcomes = rows[0] if self.kind == "integer" else list(zip(*rows, strict=True))
         for index in np.flatnonzero(~valid):
             outcomes[index] = None
@@ -122,6 +134,15 @@ class Readout:
         """`absorbed`, from weights of bit strings."""
         return self.absorbed(map(self._code, counts), counts.values())
 
+    def _by_branch(self, codes: NDArray[Any]) -> list[Hashable]:
+        outcomes: list[Hashable] = [None] * len(codes)
+        for case, branch in enumerate(self.branches):
+            rows = np.flatnonzero(codes % len(self.branches) == case)
+            rest = codes[rows] >> self.fields[0].width & (1 << branch.width) - 1
+            for row, outcome in zip(rows.tolist(), branch.outcomes(rest), strict=True):
+                outcomes[row] = outcome
+        return outcomes
+
     def _code(self, bits: object) -> int:
         # "meas" is a circuit's first classical register, so Qiskit prints it last.
         last = bits.rpartition(" ")[2] if isinstance(bits, str) else None
@@ -139,6 +160,7 @@ class Readout:
             "table": [[code, label_to_json(label)] for code, label in self.table.items()],
             "parities": list(self.parities),
             **({} if self.clock_steps is None else {"clock_steps": self.clock_steps}),
+            **({"branches": [each.to_json() for each in self.branches]} if self.branches else {}),
         }
 
     @classmethod
@@ -149,6 +171,7 @@ class Readout:
             {code: label_from_json(label) for code, label in data["table"]},
             tuple(data.get("parities", ())),
             data.get("clock_steps"),
+            tuple(map(cls.from_json, data.get("branches", ()))),
         )
 
 

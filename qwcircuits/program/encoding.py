@@ -9,6 +9,7 @@ from qwcircuits.models.algorithms.grover import Grover
 from qwcircuits.models.base import Problem
 from qwcircuits.models.walks.coined import CoinedWalk
 from qwcircuits.models.walks.problems import Evolution, SpatialSearch
+from qwcircuits.models.walks.scattering import ScatteringWalk
 
 Coordinates = Mapping[str, object]
 
@@ -28,6 +29,13 @@ def _of_walk_problem(
 
 @coordinates_of.register
 def _of_coined_walk(walk: CoinedWalk, vertex: object, coin: object) -> Coordinates:
+    index = walk.graph.index(vertex)
+    return {"vertex": index, "coin": _below("coin", coin, walk.degree_of(index))}
+
+
+@coordinates_of.register
+def _of_scattering_walk(walk: ScatteringWalk, vertex: object, coin: object) -> Coordinates:
+    """The vertex is the arc's tail, and the coin counts through the arcs that leave it."""
     index = walk.graph.index(vertex)
     return {"vertex": index, "coin": _below("coin", coin, walk.graph.degree_of(index))}
 

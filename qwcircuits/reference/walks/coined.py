@@ -142,7 +142,8 @@ class CoinedSpace(ArcSpace, model=CoinedWalk):
 
     def start(self, evolution: Evolution) -> Array:
         if evolution.coin_state is not None:
-            coin_state = np.array(evolution.coin_state)[self.arcs.coins]
+            # Only vertices outside the start can have more arcs than it has amplitudes.
+            coin_state = np.take(evolution.coin_state, self.arcs.coins, mode="clip")
         elif evolution.start_kind == "vertices":
             hadamard = np.full(self.walk.graph.order, self.walk.coin == "hadamard")
             for index, coin in self.walk.coin_by_index.items():

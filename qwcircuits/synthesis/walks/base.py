@@ -1,7 +1,7 @@
 """What the problems need from the circuit of any walk model."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import singledispatch
 from typing import ClassVar
@@ -52,12 +52,7 @@ class WalkCircuit(ABC):
     def prepare_arcs(self, start: Mapping[tuple[int, int], complex]) -> None:
         """From zero to a superposition of basis states, given by their two coordinates."""
         vertices, slots = np.array(list(start), dtype=object).T
-        wires: list[int] = []
-        codes = 0 * vertices
-        for register, values in self.encode({"vertex": vertices, self.slot: slots}):
-            codes |= values.astype(object) << len(wires)
-            wires += register
-        prepare_state(self.b, wires, dict(zip(codes, start.values(), strict=True)))
+        prepare_fields(self.b, self.encode({"vertex": vertices, self.slot: slots}), start.values())
 
     def prepare_named(self, start: Mapping[Hashable, complex]) -> None:
         """From zero to a superposition of the walk's `start_names`."""
@@ -96,6 +91,16 @@ class TimedCircuit(WalkCircuit):
 
     def mark(self, vertices: Sequence[int], marking: str) -> None:
         raise NotImplementedError("A continuous walk has its marks in the Hamiltonian")
+
+
+def prepare_fields(b: Builder, fields: Fields, amplitudes: Iterable[complex]) -> None:
+    """From zero to a superposition of the states that the fields list."""
+    wires: list[int] = []
+    codes = 0 * fields[0][1].astype(object)
+    for register, values in fields:
+        codes |= values.astype(object) << len(wires)
+        wires += register
+    prepare_state(b, wires, dict(zip(codes, amplitudes, strict=True)))
 
 
 @singledispatch

@@ -84,7 +84,7 @@ def _step(circuit: WalkCircuit, walk: Walk, stage: int, *controls: int) -> None:
 
 
 def _in_turns(problem: Evolution, b: Builder, step: Callable[[int], None]) -> None:
-    """Call `step(stage)` for each step. A step is the body of a repeat that holds no bare repeat."""
+    """Call `step(stage)` for each step. Each is the body of a repeat, for `each_step` to find."""
     assert problem.steps is not None
     stages = len(problem.walk.stages)
     if stages == 1:
@@ -125,7 +125,8 @@ def _absorbing_evolution(problem: Evolution, circuit: WalkCircuit) -> Layout:
 
     _prepare(problem, circuit)
     _in_turns(problem, b, step)
-    return Layout(encode, (*circuit.measured, *clock), replace(circuit.readout, clock_steps=steps))
+    layout = circuit.layout()
+    return Layout(encode, (*layout.measured, *clock), replace(layout.readout, clock_steps=steps))
 
 
 def _tulsi_search(problem: SpatialSearch, circuit: WalkCircuit) -> Layout:

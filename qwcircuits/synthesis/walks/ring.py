@@ -6,7 +6,7 @@ no bit is complemented under the direction, which saves 2 of the usual 9 CX per 
 """
 
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Literal, TypeVar
 
 from qwcircuits.blocks import Builder, Wires
 from qwcircuits.models.readout import Field
@@ -16,6 +16,9 @@ from qwcircuits.synthesis.layout import Values, bits_for
 from qwcircuits.synthesis.preparation import prepare_uniform
 
 Number = TypeVar("Number", int, Values)
+
+Ends = Literal["joined", "walls", "unreached"]
+"""A move past an end comes in at the other, or leaves the state as it is, or never happens."""
 
 
 def fold(value: Number, width: int) -> Number:
@@ -59,28 +62,39 @@ class Ring:
         """From zero to the uniform state on the positions."""
         prepare_uniform(b, self.wires, self.size)
         if self.size < 1 << len(self.wires):
-            add_constant(b, self.wires, self.offset)
-            b.xor(self.wires[1:], (1 << len(self.wires)) - 1, self.wires[0])
+            self.encode(b)
 
-    def hop(self, b: Builder, crossing: int) -> None:
-        """Move by (−1)^s and flip s, where the wire `crossing` holds s ⊕ p and so stays as it is."""
-        upper = self.wires[1:]
+    def encode(self, b: Builder) -> None:
+        """From a position in plain binary to its code."""
+        add_constant(b, self.wires, self.offset)
+        b.xor(self.wires[1:], (1 << len(self.wires)) - 1, self.wires[0])
+
+    def hop(self, b: Builder, crossing: int, ends: Ends = "joined") -> None:
+        """Move by (−1)^s and flip s. The wire `crossing` holds s ⊕ p, and so stays as it is."""
+        parity, *upper = self.wires
+        is_full = self.size == 1 << len(self.wires)
         b.xor(self.wires, (1 << len(self.wires)) - 1)
-        increment(b, upper, crossing)
-        if self.size < 1 << len(self.wires):
-            self._wrap(b, crossing)
+        # In a full register only a move past an end carries out, and flipping p takes that back.
+        increment(b, [*upper, parity] if is_full and ends == "walls" else upper, crossing)
+        if not is_full and ends != "unreached":
+            self._bring_back(b, crossing, ends == "walls")
 
-    def _wrap(self, b: Builder, crossing: int) -> None:
+    def _bring_back(self, b: Builder, crossing: int, to_same_end: bool) -> None:
         """Bring back a walker that has just left either end."""
 
         def arrival(position: int, heading: int) -> int:
             code = self.code(position)
             return code << 1 | (code ^ heading) & 1
 
-        forwards = arrival(self.size, 1), arrival(0, 1)
+        first, last = arrival(0, 1), arrival(self.size - 1, 0)
         if self.size % 2:
-            transpose(b, (crossing, *self.wires), *forwards)
-            transpose(b, (crossing, *self.wires), arrival(-1, 0), arrival(self.size - 1, 0))
-        else:  # the two ends differ in p alone
-            without_p = [code >> 2 << 1 | code & 1 for code in forwards]
-            transpose(b, (crossing, *self.wires[1:]), *without_p)
+            outside = arrival(self.size, 1), arrival(-1, 0)
+            inside = (last, first) if to_same_end else (first, last)
+            for pair in zip(outside, inside, strict=True):
+                transpose(b, (crossing, *self.wires), *pair)
+            return
+        # The two ends differ in p alone.
+        wires = (crossing, *self.wires[1:])
+        out, back = (code >> 2 << 1 | code & 1 for code in (arrival(self.size, 1), first))
+        with b.computed(b.xor, self.wires, to_same_end, wires[(out ^ back).bit_length() - 1]):
+            transpose(b, wires, out, back)

@@ -7,9 +7,9 @@ from qwcircuits.blocks import Builder
 from qwcircuits.graphs import Complete
 from qwcircuits.models.readout import Readout
 from qwcircuits.models.walks.coined import CoinedWalk
-from qwcircuits.synthesis.arithmetic import copy, replace_by_top, write_greater
-from qwcircuits.synthesis.increment import decrement
+from qwcircuits.synthesis.arithmetic import copy, replace_by_top
 from qwcircuits.synthesis.layout import Values, bits_for
+from qwcircuits.synthesis.modular import skip_over
 from qwcircuits.synthesis.preparation import prepare_uniform
 from qwcircuits.synthesis.walks.coined.regular import RegularCircuit
 
@@ -35,10 +35,10 @@ class CompleteCircuit(RegularCircuit):
         copy(b, self.pos, self.coin)
         if graph.loops:
             return
-        if in_order:
-            self._close_gap()
-        else:
-            with b.inverted():
+        with b.inverted():
+            if in_order:
+                skip_over(b, self.coin, self.pos)
+            else:
                 replace_by_top(b, self.coin, self.pos, graph.n - 1)
 
     def spread_position(self) -> None:
@@ -46,13 +46,3 @@ class CompleteCircuit(RegularCircuit):
 
     def shift(self) -> None:
         copy(self.b, self.coin, self.pos)
-
-    def _close_gap(self) -> None:
-        """Turn the head into its rank among the vertices other than the tail."""
-        b = self.b
-        with b.ancillas(1) as (above,):
-            write_greater(b, above, self.coin, self.pos)
-            decrement(b, self.coin, above)
-            b.x(above)
-            with b.inverted():
-                write_greater(b, above, self.pos, self.coin)

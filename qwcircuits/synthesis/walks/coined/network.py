@@ -1,134 +1,120 @@
-"""The coined walk on any undirected graph, at a cost in step with its arcs."""
+"""The coined walk on any graph that can be listed, at a cost in step with its arcs.
+
+"coin" and "pos" together hold an arc's number. A vertex of high degree has several values of "pos".
+"""
 
 import math
-from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping
+from typing import Any
 
-import numpy as np
-
+from qwcircuits import limits
 from qwcircuits.blocks import Builder
-from qwcircuits.graphs import Network
 from qwcircuits.models.amplitudes import Vector
 from qwcircuits.models.readout import Readout
+from qwcircuits.models.walks.base import arc_weights
 from qwcircuits.models.walks.coined import CoinedWalk
-from qwcircuits.synthesis.arithmetic import copy, transpose
-from qwcircuits.synthesis.layout import Basis, Fields, bits_for
-from qwcircuits.synthesis.preparation import (
-    prepare_state,
-    prepare_uniform,
-    reflect_about,
-    unprepared,
-)
-from qwcircuits.synthesis.selection import negate_values, select
-from qwcircuits.synthesis.walks.base import WalkCircuit
-from qwcircuits.synthesis.walks.coined.coins import apply_coin
-
-_Weights = tuple[float, ...]
+from qwcircuits.synthesis.layout import Values, bits_for
+from qwcircuits.synthesis.permutations import as_involutions, exchange
+from qwcircuits.synthesis.selection import Action, select
+from qwcircuits.synthesis.walks.coined.arc_numbering import number_arcs, reverse_arcs
+from qwcircuits.synthesis.walks.coined.base import CoinedCircuit, per_item
+from qwcircuits.synthesis.walks.coined.coins import Fan
 
 
-class NetworkCircuit(WalkCircuit):
-    """Vertices are numbered by degree, so that equal coins act together."""
-
+class NetworkCircuit(CoinedCircuit):
     def __init__(self, walk: CoinedWalk, b: Builder) -> None:
-        self.walk, self.graph, self.b = walk, walk.graph, b
-        graph = self.graph
-        by_degree = sorted(range(graph.order), key=graph.degree_of, reverse=True)
-        self.codes = {v: code for code, v in enumerate(by_degree) if graph.degree_of(v)}
-        self.measured = self.pos = b.register("pos", max(bits_for(len(self.codes)), 1))
-        self.coin = b.register("coin", bits_for(max(graph.degrees)))
-        labels = {code: graph.vertex(vertex) for vertex, code in self.codes.items()}
+        graph = walk.graph
+        limits.GATES.check(
+            graph.arcs * graph.arcs.bit_length(),
+            f"A step on {graph}",
+            "A family such as Torus or Hypercube has a circuit that lists no arcs.",
+        )
+        coins = {*(walk.coin_by_step or [walk.coin]), *walk.coin_by_vertex.values()}
+        self.numbering = numbering = number_arcs(
+            graph,
+            with_isolated=bool(walk.loop_weight),
+            in_any_order=coins == {"grover"} and walk.shift == "flip-flop",
+        )
+        low = numbering.coin_bits
+        super().__init__(walk, b, numbering.width - low, low)
+        self.wires = (*self.coin, *self.pos)
+        self._fans = {vertex: self._fan_of(vertex) for vertex in numbering.first}
+        labels = {
+            (first >> low) + part: graph.vertex(vertex)
+            for vertex, first in numbering.first.items()
+            for part in range(1 << numbering.block_bits(vertex) - low)
+        }
         self.readout = Readout.labels(len(self.pos), labels)
 
-    def encode(self, basis: Basis) -> Fields:
-        codes = np.array([self.codes[vertex] for vertex in basis["vertex"].tolist()])
-        return [(self.pos, codes), (self.coin, basis["coin"])]
+    def position_codes(self, vertices: Values) -> Values:
+        return per_item(self.numbering.first.__getitem__, vertices) >> len(self.coin)
 
-    def step(self) -> None:
-        with self.b.section("coin"):
-            self._toss()
-        with self.b.section("shift"):
-            self._shift()
+    def resting_codes(self, vertices: Values) -> Values:
+        slots = self.numbering.slots
+        return per_item(lambda v: slots[v][0] if len(slots[v]) == 1 else 0, vertices)
+
+    def arc_codes(self, vertices: Values, coins: Values) -> tuple[Values, Values]:
+        numbers = per_item(self.numbering, vertices, coins)
+        return numbers >> len(self.coin), numbers % (1 << len(self.coin))
+
+    def fan(self, vertex: int) -> Fan:
+        return self._fans[vertex]
+
+    def at(self, cases: Mapping[int, Any], act: Action, *controls: int, only: bool = False) -> None:
+        """Numbers outside all blocks never occur, and so need no telling apart."""
+        by_code = {
+            first >> len(self.coin): cases.get(vertex)
+            for vertex, first in self.numbering.first.items()
+            if vertex in cases or not only
+        }
+        select(self.b, self.pos, by_code, act, *controls, exhaustive=True)
+
+    def on_every_fan(
+        self, act: Callable[[Fan, Any], object], shared: Any, own: Mapping[int, Any]
+    ) -> None:
+        def under_control(case: tuple[Fan, Any], *where: int) -> None:
+            with self.b.controlled(*where):
+                act(*case)
+
+        cases = {}
+        for vertex, fan in self._fans.items():
+            case = own.get(vertex, shared)
+            if case != "grover":
+                cases[vertex] = fan, case
+            elif fan.register:
+                cases[vertex] = fan.in_any_order(), case
+        self.at(cases, under_control)
 
     def prepare_uniform(self) -> None:
-        self._place({vertex: math.sqrt(sum(self._weights(vertex))) for vertex in self.codes})
-        self._spread_coin(list(self.codes))
+        self.place({v: math.sqrt(sum(self.walk.coin_weights(v))) for v in self._fans})
+        self.spread_coin(None)
 
     def prepare(self, start: Mapping[int, complex] | None, coin_state: Vector | None) -> None:
-        if start is None and coin_state is None:
-            self.prepare_uniform()
-            return
-        start = start or dict.fromkeys(self.codes, 1)
-        self._place(start)
-        if coin_state is not None:
-            prepare_state(self.b, self.coin, dict(enumerate(coin_state)))
-        elif self.walk.coin != "hadamard":
-            self._spread_coin(list(start))
+        if start is None and coin_state is not None:
+            start = dict.fromkeys(self._fans, 1)
+        super().prepare(start, coin_state)
 
-    def mark(self, vertices: Sequence[int], marking: str) -> None:
-        b, codes = self.b, [self.codes[vertex] for vertex in vertices]
-        if marking == "phase":
-            negate_values(b, self.pos, codes)
-            return
-        with unprepared(b, self._spread_coin, vertices):
-            negate_values(b, self.pos, codes, *(~wire for wire in self.coin))
+    def shift(self) -> None:
+        graph, number = self.walk.graph, self.numbering
+        if self.walk.shift == "flip-flop":
+            images = {number(*arc): number(*other) for arc, other in reverse_arcs(graph).items()}
+        else:
+            images = {
+                number(tail, coin): number(head, coin)
+                for tail in number.first
+                for coin, head in enumerate(graph.heads(tail))
+            }
+        for involution in as_involutions(len(self.wires), images):
+            exchange(self.b, self.wires, involution)
 
-    def _weights(self, vertex: int) -> _Weights:
-        if self.walk.weighted and isinstance(self.graph, Network):
-            return tuple(map(float, self.graph.weights[vertex]))
-        return (1.0,) * self.graph.degree_of(vertex)
-
-    def _place(self, amplitudes: Mapping[int, complex]) -> None:
-        prepare_state(self.b, self.pos, {self.codes[v]: a for v, a in amplitudes.items()})
-
-    def _spread_coin(self, vertices: Sequence[int]) -> None:
-        """From coin 0 to |D_v⟩ on these vertices. Elsewhere it may do anything."""
-
-        def spread(weights: _Weights, *where: int) -> None:
-            with self.b.controlled(*where):
-                if len(set(weights)) == 1:
-                    prepare_uniform(self.b, self.coin, len(weights))
-                else:
-                    prepare_state(self.b, self.coin, dict(enumerate(map(math.sqrt, weights))))
-
-        cases = {self.codes[vertex]: self._weights(vertex) for vertex in vertices}
-        select(self.b, self.pos, cases, spread, exhaustive=True)
-
-    def _toss(self) -> None:
-        b = self.b
-        if self.walk.coin == "grover":
-            reflect_about(b, self.coin, self._spread_coin, list(self.codes))
-            return
-
-        def toss(degree: int, *where: int) -> None:
-            with b.controlled(*where):
-                apply_coin(b, self.coin, degree, self.walk.coin)
-
-        degrees = {code: self.graph.degree_of(vertex) for vertex, code in self.codes.items()}
-        select(b, self.pos, degrees, toss, exhaustive=True)
-
-    def _shift(self) -> None:
-        """An involution: look up the XOR with the reverse arc, apply it, and look it up again."""
-        b, wires, reverse = self.b, (*self.coin, *self.pos), self._reverse_arcs()
-        if b.spare < 2 * len(wires):
-            for arc, other in reverse.items():
-                if arc < other:
-                    transpose(b, wires, arc, other)
-            return
-        masks = {arc: arc ^ other or None for arc, other in reverse.items()}
-        with b.ancillas(len(wires)) as mask:
-
-            def look_up() -> None:
-                select(b, wires, masks, lambda m, *at: b.xor(mask, m, *at), exhaustive=True)
-
-            with b.computed(look_up):
-                copy(b, mask, wires)
-
-    def _reverse_arcs(self) -> dict[int, int]:
-        """The k-th arc from u to v is the reverse of the k-th from v to u."""
-        arcs = {}
-        for tail, code in self.codes.items():
-            seen: Counter[int] = Counter()
-            for coin, head in enumerate(self.graph.heads(tail)):
-                arcs[tail, head, seen[head]] = code << len(self.coin) | coin
-                seen[head] += 1
-        return {arc: arcs[head, tail, k] for (tail, head, k), arc in arcs.items()}
+    def _fan_of(self, vertex: int) -> Fan:
+        slots = self.numbering.slots[vertex]
+        weights = arc_weights(self.walk.graph, vertex, self.walk.weighted)
+        in_order = len(slots) < 2 or slots == tuple(range(len(slots)))
+        fan = Fan(
+            self.wires[: bits_for(len(slots) or 1)],
+            len(slots),
+            None if in_order else slots,
+            tuple(weights) if len(set(weights)) > 1 else None,
+        )
+        return self.with_loop(fan, sum(weights))

@@ -1,0 +1,5 @@
+"""Permutations of a register's values, given as tables, at a cost in step with their size."""
+
+from qwcircuits.synthesis.permutations.involution import Involution, as_involutions, exchange
+
+__all__ = ["Involution", "as_involutions", "exchange"]

@@ -1,0 +1,190 @@
+"""Exchanging listed pairs of values, as P†·X·P.
+
+P has a stage for each wire, which flips it by a function of the other wires, so that afterwards the
+two values of every pair agree in that bit, or all differ in it. The second can always be had: the
+demands on the function form paths and even cycles, as in a Beneš network. When every pair differs
+in the same bits, X gates exchange them all. A stage meets one demand per pair, so L pairs of n bits
+take O(nL) gates, and a bit in which the pairs already agree takes none.
+"""
+
+import random
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache, partial
+from typing import Generic, NamedTuple, TypeVar
+
+import numpy as np
+
+from qwcircuits.blocks import Builder
+from qwcircuits.synthesis.arithmetic import transpose
+from qwcircuits.synthesis.permutations.demands import Demands, Integers
+from qwcircuits.synthesis.permutations.products import Products, ancillas_for, find_products
+from qwcircuits.synthesis.permutations.spectrum import Spectrum, find_spectrum
+
+_WIDEST_SMALL_REGISTER = 9
+_MOST_PAIRS_SEARCHED = 600
+_TRIES = 12
+_MOST_LOW_INPUTS = 6  # their products take 57 ancillas
+
+Function = TypeVar("Function", Products, Spectrum)
+
+
+class Involution(NamedTuple):
+    """Values of `width` bits: `pairs` to exchange, and `fixed` ones. No other value occurs."""
+
+    width: int
+    pairs: tuple[tuple[int, int], ...]
+    fixed: tuple[int, ...]
+
+
+def as_involutions(width: int, images: Mapping[int, int]) -> list[Involution]:
+    """A permutation as at most two involutions, since two reflections make a rotation."""
+    reflections: tuple[dict[int, int], ...] = ({}, {})
+    for first in images:
+        if first not in reflections[0]:
+            cycle = [first]
+            while images[cycle[-1]] != first:
+                cycle.append(images[cycle[-1]])
+            for axis, reflection in enumerate(reflections):
+                reflection.update((x, cycle[(axis - i) % len(cycle)]) for i, x in enumerate(cycle))
+    return [
+        Involution(width, pairs, tuple(x for x, y in reflection.items() if x == y))
+        for reflection in reflections
+        if (pairs := tuple((x, y) for x, y in reflection.items() if x < y))
+    ]
+
+
+def exchange(b: Builder, wires: Sequence[int], involution: Involution) -> None:
+    """Apply the involution. Controls act only on the X gates in the middle."""
+    method = b.choose("permutation", _methods(b, len(wires)))
+    if method == "transpositions":
+        for first, second in involution.pairs:
+            transpose(b, wires, first, second)
+        return
+    fitting = (n for n in range(_MOST_LOW_INPUTS + 1) if ancillas_for(len(wires) - 1, n) <= b.spare)
+    most_low = max(fitting, default=1)
+    if method == "products":
+        exact = _stages_of_products(involution, most_low)
+        for stages in (exact.stages, None, exact.stages[::-1]):
+            if stages is None:
+                _exchange_aligned(b, wires, exact, most_low)
+                continue
+            with b.uncontrolled():
+                for stage in stages:  # its own inverse, so one block serves both sides
+                    b.call(_flip, [wires], stage)
+        return
+    signed = _stages_of_spectra(involution)
+    with b.computed(lambda: [_flip(b, wires, stage) for stage in signed.stages]):
+        _exchange_aligned(b, wires, signed, most_low)
+
+
+def _methods(b: Builder, width: int) -> list[str]:
+    """Those that can win. With few ancillas each product is a long chain of Toffolis."""
+    if b.spare >= width - 2:
+        suits_rotations = width <= _WIDEST_SMALL_REGISTER and not b.favours("t")
+        return ["products", *["spectrum"] * suits_rotations]
+    if width <= _WIDEST_SMALL_REGISTER:
+        return ["products", "spectrum", *["transpositions"] * bool(b.spare)]
+    return ["transpositions" if b.spare and b.favours("t") else "spectrum"]
+
+
+@dataclass(frozen=True, eq=False)
+class _Stage(Generic[Function]):
+    bit: int
+    function: Function
+
+
+@dataclass(frozen=True, eq=False)
+class _Alignment(Generic[Function]):
+    """Stages, and where they take the pairs and the fixed values.
+
+    `signs` is 1 for a pair whose two values they leave with opposite signs.
+    """
+
+    width: int
+    stages: list[_Stage[Function]]
+    pairs: Integers
+    fixed: Integers
+    signs: Integers
+
+    @property
+    def cost(self) -> int:
+        return sum(stage.function.cost for stage in self.stages)
+
+
+@lru_cache(maxsize=8)
+def _stages_of_products(involution: Involution, most_low: int) -> _Alignment[Products]:
+    rng, tries = random.Random(0), _tries(involution)
+    return _align(involution, partial(find_products, most_low=most_low, tries=tries, rng=rng))
+
+
+@lru_cache(maxsize=8)
+def _stages_of_spectra(involution: Involution) -> _Alignment[Spectrum]:
+    rng, tries = random.Random(0), _tries(involution)
+    return _align(involution, partial(find_spectrum, tries=tries, rng=rng))
+
+
+def _tries(involution: Involution) -> int:
+    """As many as take about a tenth of a second, and no more than a few pairs can use."""
+    count = len(involution.pairs)
+    return max(min(_TRIES, count, _MOST_PAIRS_SEARCHED // count), 1)
+
+
+def _align(involution: Involution, solve: Callable[[Demands], Function]) -> _Alignment[Function]:
+    """Take the cheapest stage next, or in a long table the first that there is."""
+    width, count = involution.width, len(involution.pairs)
+    values = np.array([*(x for pair in involution.pairs for x in pair), *involution.fixed])
+    pairs, signs = values[: 2 * count].reshape(count, 2), np.zeros_like(values)
+    stages: list[_Stage[Function]] = []
+    while True:
+        differences = pairs[:, 0] ^ pairs[:, 1]
+        varying = int(np.bitwise_or.reduce(differences ^ differences[0]))
+        if not varying:
+            opposite = signs[: 2 * count : 2] ^ signs[1 : 2 * count : 2]
+            return _Alignment(width, stages, pairs, values[2 * count :], opposite)
+        options = (
+            (bit, Demands(width - 1, *_without(pairs, bit).T, differences >> bit & 1 ^ goal))
+            for bit in range(width)
+            if varying >> bit & 1
+            for goal in (0, 1)
+        )
+        found = (_Stage(bit, solve(demands)) for bit, demands in options if demands.solutions)
+        searched = count <= _MOST_PAIRS_SEARCHED
+        stage = min(found, key=lambda stage: stage.function.cost) if searched else next(found)
+        inputs = _without(values, stage.bit)
+        if isinstance(stage.function, Spectrum):
+            signs ^= stage.function.signs(inputs, values >> stage.bit & 1)
+        values ^= stage.function.values(inputs) << stage.bit
+        stages.append(stage)
+
+
+def _exchange_aligned(
+    b: Builder, wires: Sequence[int], aligned: _Alignment[Function], most_low: int
+) -> None:
+    """Exchange pairs that all differ in the same bits, and make up for their signs."""
+    mask = int(aligned.pairs[0, 0] ^ aligned.pairs[0, 1])
+    if not len(aligned.fixed) and not aligned.signs.any():
+        b.xor(wires, mask)
+        return
+    pivot, rng = mask.bit_length() - 1, random.Random(0)
+    others = [*wires[:pivot], *wires[pivot + 1 :]]
+    values = np.concatenate([aligned.pairs[:, 0], aligned.fixed])
+    inputs = _without(values ^ (values >> pivot & 1) * mask, pivot)
+
+    def demands(on_pairs: Integers) -> Demands:
+        wanted = np.pad(on_pairs, (0, len(aligned.fixed)))
+        return Demands.of_values(len(others), inputs, wanted)
+
+    with b.computed(b.xor, wires, mask ^ 1 << pivot, wires[pivot]):
+        if aligned.signs.any():
+            find_spectrum(demands(aligned.signs), _TRIES, rng).negate(b, others, wires[pivot])
+        moving = demands(np.ones_like(aligned.signs))
+        find_products(moving, most_low, _TRIES, rng).flip(b, others, wires[pivot])
+
+
+def _flip(b: Builder, wires: Sequence[int], stage: _Stage[Function]) -> None:
+    stage.function.flip(b, [*wires[: stage.bit], *wires[stage.bit + 1 :]], wires[stage.bit])
+
+
+def _without(values: Integers, bit: int) -> Integers:
+    return values >> bit + 1 << bit | values & (1 << bit) - 1

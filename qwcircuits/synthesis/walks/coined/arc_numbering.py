@@ -1,0 +1,128 @@
+"""Numbering the arcs of a listed graph, so that both its coin and its shift are cheap.
+
+The arcs of a vertex lie in one aligned block whose size is a power of two, so there are fewer than
+four numbers per arc however the degrees vary. Blocks of equal degree stand together. Within a block
+the Grover coin takes any order. We look for one in which each arc shares its lowest bits with its
+reverse, which is an edge colouring: the shift then leaves those bits alone.
+"""
+
+import random
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+from qwcircuits.graphs import Graph
+from qwcircuits.synthesis.layout import bits_for
+
+_SWAPS_PER_ARC = 40
+_NOISE = 0.3
+
+Arc = tuple[int, int]
+"""A tail and a coin value."""
+
+
+@dataclass(frozen=True, eq=False)
+class ArcNumbering:
+    """Arc (v, c) has the number `first[v] + slots[v][c]`, of `width` bits.
+
+    No block is smaller than 2^`coin_bits`. `reverse` maps each arc's number to its reverse's.
+    """
+
+    width: int
+    coin_bits: int
+    first: dict[int, int]
+    slots: dict[int, tuple[int, ...]]
+
+    def __call__(self, vertex: int, coin: int) -> int:
+        return self.first[vertex] + self.slots[vertex][coin]
+
+    def block_bits(self, vertex: int) -> int:
+        return max(bits_for(len(self.slots[vertex]) or 1), self.coin_bits)
+
+
+@lru_cache(maxsize=4)
+def number_arcs(graph: Graph, *, with_isolated: bool, in_any_order: bool) -> ArcNumbering:
+    degrees = {v: d for v in range(graph.order) if (d := graph.degree_of(v)) or with_isolated}
+    needs = Counter(bits_for(degree or 1) for degree in degrees.values())
+
+    def width_with(least: int) -> int:
+        return bits_for(sum(count << max(bits, least) for bits, count in needs.items()))
+
+    width = width_with(0)
+    coin_bits = max(least for least in range(max(needs) + 1) if width_with(least) == width)
+    first, number = {}, 0
+    for vertex in sorted(degrees, key=lambda vertex: -degrees[vertex]):
+        first[vertex] = number
+        number += 1 << max(bits_for(degrees[vertex] or 1), coin_bits)
+    slots = {vertex: tuple(range(degree)) for vertex, degree in degrees.items()}
+    if in_any_order and not graph.directed:
+        reverse = reverse_arcs(graph)
+        colourings = (_coloured(degrees, reverse, 1 << bits) for bits in range(coin_bits, 0, -1))
+        slots = next(filter(None, colourings), slots)
+    return ArcNumbering(max(width, coin_bits + 1), coin_bits, first, slots)
+
+
+def reverse_arcs(graph: Graph) -> dict[Arc, Arc]:
+    """What the flip-flop shift does to each arc of an undirected graph."""
+    ends = {(v, c): head for v in range(graph.order) for c, head in enumerate(graph.heads(v))}
+    if graph.has_directions:
+        return {(v, c): (head, graph.opposite(c)) for (v, c), head in ends.items()}
+    between: dict[tuple[int, int], list[Arc]] = {}
+    for arc, head in ends.items():
+        between.setdefault((arc[0], head), []).append(arc)
+    return {
+        arc: other
+        for (tail, head), arcs in between.items()
+        for arc, other in zip(arcs, between[head, tail], strict=True)
+    }
+
+
+def _coloured(
+    degrees: dict[int, int], reverse: dict[Arc, Arc], colours: int
+) -> dict[int, tuple[int, ...]] | None:
+    """Slots that agree modulo `colours` across every edge, if Kempe chains soon find any.
+
+    A leaf has no coin to mind, so its arc takes whichever colour the other end has.
+    """
+    slot = {arc: arc[1] for arc in reverse}
+    held = {vertex: [(vertex, c) for c in range(degree)] for vertex, degree in degrees.items()}
+    binding = {
+        arc for arc, other in reverse.items() if min(degrees[arc[0]], degrees[other[0]]) > 1
+    } - {arc for arc, other in reverse.items() if arc == other}
+    tally = Counter(c % colours for _, c in binding)
+    if len(binding) == len(reverse) and any(count % 2 for count in tally.values()):
+        return None
+
+    def clashes(arc: Arc) -> bool:
+        return arc in binding and (slot[arc] - slot[reverse[arc]]) % colours != 0
+
+    def swap(arc: Arc, choices: Sequence[Arc]) -> Arc:
+        other = rng.choice([a for a in choices if clashes(a) or a not in binding] or choices)
+        slot[arc], slot[other] = slot[other], slot[arc]
+        held[arc[0]][slot[arc]], held[arc[0]][slot[other]] = arc, other
+        return other
+
+    rng, swaps_left = random.Random(0), _SWAPS_PER_ARC * len(slot)
+    waiting = list(filter(clashes, reverse))
+    while waiting:
+        index = rng.randrange(len(waiting))
+        arc, waiting[index] = waiting[index], waiting[-1]
+        waiting.pop()
+        if clashes(arc) and rng.random() < _NOISE:  # bring a third colour in
+            waiting.append(swap(arc, [rng.choice(held[arc[0]])]))
+        visited = set()
+        while clashes(arc):
+            choices = held[arc[0]][slot[reverse[arc]] % colours :: colours]
+            swaps_left -= 1
+            if swaps_left < 0:
+                return None
+            if not choices or arc in visited:
+                waiting.append(reverse[arc])
+                break
+            visited.add(arc)
+            arc = reverse[swap(arc, choices)]
+    for arc, other in reverse.items():
+        if degrees[arc[0]] == 1:
+            slot[arc] = slot[other] % colours
+    return {v: tuple(slot[v, c] for c in range(degree)) for v, degree in degrees.items()}
