@@ -12,6 +12,7 @@ from qwcircuits.limits import MEMORY, format_count
 from qwcircuits.models.base import Problem, set_fields
 from qwcircuits.models.walks.problems import Evolution, SpatialSearch
 from qwcircuits.program.compiler import compile_with
+from qwcircuits.program.options import CompileOptions
 from qwcircuits.program.program import Program
 from qwcircuits.program.result import Result, reference_result, tally
 from qwcircuits.reference.algebra import Array
@@ -26,7 +27,12 @@ _BYTES_PER_OUTCOME = 150
 
 
 def clock_of(problem: Problem) -> str | None:
-    return next((name for name in CLOCKS if getattr(problem, name, None) is not None), None)
+    return next((name for name in CLOCKS if _setting(problem, name) is not None), None)
+
+
+def _setting(problem: Problem, name: str) -> Any:
+    """The problem of a job that was fetched later has only its description."""
+    return getattr(problem, name, getattr(problem, "description", {}).get(name))
 
 
 def length_of(problem: Problem) -> Any:
@@ -34,7 +40,7 @@ def length_of(problem: Problem) -> Any:
     clock = clock_of(problem)
     if clock is None:
         raise unsuitable(problem, "a problem that runs in steps or in time, such as an Evolution")
-    return getattr(problem, clock)
+    return _setting(problem, clock)
 
 
 def stopped_at(problem: Problem, length: float) -> Problem:
@@ -54,10 +60,7 @@ def history(run: Run, *, points: int = POINTS) -> dict[Any, Result]:
     problem = problem_of(run)
     times = sample_times(problem, points)
     if isinstance(run, Program):
-        if clock_of(problem) != "time":
-            return _by_length(run.simulate(engine="sparse", each_step=True).history)
-        programs = (compile_with(replace_length(problem, t), run.options) for t in times)
-        return _by_length([program.simulate(engine="sparse") for program in programs])
+        return _by_length(_from_gates(run, times))
     if isinstance(run, Result) and run.history:
         return _by_length(run.history)
     if isinstance(run, Result) and run.engine != "reference":
@@ -68,7 +71,7 @@ def history(run: Run, *, points: int = POINTS) -> dict[Any, Result]:
     return _by_length(list(_from_reference(problem, times)))
 
 
-def replace_length(problem: Any, length: float) -> Problem:
+def _with_length(problem: Any, length: float) -> Problem:
     return replace(problem, **{str(clock_of(problem)): length})
 
 
@@ -113,7 +116,21 @@ def _retimed(result: Result, steps: int) -> Result:
         engine=result.engine,
         counts=result.counts,
         dropped=result.dropped,
+        absorbed=result.absorbed,
     )
+
+
+def _from_gates(program: Program, times: Sequence[Any]) -> Sequence[Result]:
+    """One run where the circuit repeats a step, and otherwise a circuit for each length."""
+    problem, options = program.problem, program.options
+    if hasattr(program, "device"):  # routing blurs the steps
+        program = compile_with(problem, options := CompileOptions())
+    if clock_of(problem) != "time":
+        stepped = program.simulate(engine="sparse", each_step=True).history
+        if len(stepped) == len(times):
+            return stepped
+    programs = (compile_with(_with_length(problem, time), options) for time in times)
+    return [each.simulate(engine="sparse") for each in programs]
 
 
 def _from_reference(problem: Problem, times: Sequence[Any]) -> Iterator[Result]:
@@ -125,13 +142,18 @@ def _from_reference(problem: Problem, times: Sequence[Any]) -> Iterator[Result]:
     if tick is not None:
         names *= len(times) - 1
     if set(names) != {"step"} and not isinstance(problem, Evolution | SpatialSearch):
-        yield from (reference_result(replace_length(problem, t)) for t in times)
+        yield from (reference_result(_with_length(problem, t)) for t in times)
         return
 
     def result(length: float, state: Array) -> Result:
         weights = system.distribution(state)
         shorter = stopped_at(problem, length)
-        return Result(shorter, lambda: tally(system.outcomes, weights), engine="reference")
+        return Result(
+            shorter,
+            lambda: tally(system.outcomes, weights),
+            engine="reference",
+            absorbed=system.absorbed(state)[: int(length)],
+        )
 
     state, per_step = system.start, len(names) // max(len(times) - 1, 1)
     assert state is not None

@@ -9,6 +9,7 @@ from qwcircuits.blocks import Block, Call, Gate, Wires
 from qwcircuits.blocks.counts import count_by_part, count_queries
 from qwcircuits.blocks.depth import depth
 from qwcircuits.lowering.rotations import t_per_rotation
+from qwcircuits.program import display
 from qwcircuits.program.emitted import Emitted
 
 _T_GATES = ("t", "tdg")
@@ -55,6 +56,9 @@ class Cost(Counts):
     by_component: Mapping[str, Counts] = field(default_factory=dict, repr=False)
     per_step: "Cost | None" = field(default=None, repr=False)
     inexact: Mapping[str, str] = field(default_factory=dict)
+
+    def _repr_html_(self) -> str:
+        return display.of_cost(self)
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self)

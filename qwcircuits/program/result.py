@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from qwcircuits import reference
 from qwcircuits.errors import InputError
 from qwcircuits.models.base import Problem
+from qwcircuits.program import display
 
 _NEGLIGIBLE = 1e-24
 
@@ -78,6 +79,9 @@ class Result:
         """The likeliest outcomes with their probabilities. Those that tie keep their order."""
         ranked = sorted(self.probabilities.items(), key=lambda item: -round(item[1], 12))
         return ranked[:count]
+
+    def _repr_html_(self) -> str:
+        return display.of_result(self)
 
     def __repr__(self) -> str:
         likeliest = ", ".join(f"{outcome!r}: {p:.6f}" for outcome, p in self.most_likely(3))

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from qwcircuits import emulation, reference
 from qwcircuits.emulation.state import SparseState
-from qwcircuits.program import simulation
+from qwcircuits.program import display, simulation
 from qwcircuits.program.result import tally
 
 if TYPE_CHECKING:
@@ -66,6 +66,9 @@ class Verification:
                 f"  {check.what}: {check.error:.1e} {relation} {check.tolerance:.2g}{dirty}"
             )
         return "\n".join(lines)
+
+    def _repr_html_(self) -> str:
+        return display.of_verification(self)
 
     def to_json(self) -> dict[str, Any]:
         return {"passed": self.passed, "max_error": self.max_error, **asdict(self)}

@@ -1,0 +1,92 @@
+"""The files of --plot and --report."""
+
+import io
+import shlex
+import sys
+import tempfile
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from qwcircuits.cli.options import OutputOptions
+from qwcircuits.cli.report import Report
+from qwcircuits.errors import InputError
+from qwcircuits.formats.atomic import write_atomically
+
+if TYPE_CHECKING:
+    from qwcircuits.program.program import Program
+    from qwcircuits.program.result import Result
+    from qwcircuits.program.verification import Verification
+
+_SUFFIXES = {
+    "--plot": (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".gif"),
+    "--report": (".html", ".htm"),
+}
+_DOTS_PER_INCH = 150
+
+
+def check(output: OutputOptions) -> None:
+    for (option, suffixes), path in zip(
+        _SUFFIXES.items(), (output.plot, output.report), strict=True
+    ):
+        if path is not None and path.suffix.lower() not in suffixes:
+            listed = f"{', '.join(suffixes[:-1])} or {suffixes[-1]}"
+            raise InputError(f"{option} is {path}; give a name that ends in {listed}.")
+
+
+def write(
+    report: Report,
+    output: OutputOptions,
+    program: "Program",
+    result: "Result | None",
+    verification: "Verification | None",
+) -> None:
+    check(output)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # such a character shows as a box
+        if output.plot is not None:
+            kind = output.plot.suffix.lower()[1:]
+            write_atomically(output.plot, _plot(program, result, kind, report.failed))
+            report.section(f"Saved the picture to {output.plot}", plot_file=str(output.plot))
+        if output.report is not None:
+            from qwcircuits.plots.report.page import page
+
+            content = page(
+                program,
+                result,
+                verification,
+                command=shlex.join(["qwcircuits", *sys.argv[1:]]),
+                notes=report.data.get("notes", ()),
+                shots=report.data.get("prediction", {}).get("shots", 4096),
+            )
+            write_atomically(output.report, content)
+            report.section(f"Saved the report to {output.report}", report_file=str(output.report))
+
+
+def _plot(program: "Program", result: "Result | None", kind: str, failed: bool) -> bytes:
+    """The natural picture: the result if there is one, and otherwise the chip or the cost."""
+    from qwcircuits import plots
+    from qwcircuits.plots.style import VERMILLION, headless_axes
+
+    ax = headless_axes()
+    figure = ax.get_figure(root=True)
+    assert figure is not None
+    if failed:
+        figure.suptitle("The cross-check FAILED", color=VERMILLION, weight="bold")
+    if kind == "gif":
+        if result is None:
+            raise InputError("An animation needs a simulated run; give --plot a .png file.")
+        is_timed = getattr(program.problem, "time", None) is not None
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "animation.gif")
+            plots.animation(program.problem if is_timed else program, ax=ax).save(path, "pillow")
+            return path.read_bytes()
+    if result is None:
+        (plots.chip if hasattr(program, "device") else plots.cost)(program, ax=ax)
+    elif getattr(result, "ideal", None) is not None:
+        plots.comparison(result, ax=ax)
+    else:
+        plots.distribution(result, ax=ax)
+    content = io.BytesIO()
+    figure.savefig(content, format=kind, dpi=_DOTS_PER_INCH)
+    return content.getvalue()

@@ -1,0 +1,20 @@
+"""Pictures. Each function draws on the matplotlib axes `ax`, or on new ones, and returns them."""
+
+from qwcircuits.plots.circuits import blocks, cost
+from qwcircuits.plots.devices import chip
+from qwcircuits.plots.distributions import comparison, distribution, quantum_and_classical
+from qwcircuits.plots.dynamics import animation, space_time, success
+from qwcircuits.plots.spectra import eigenvalues
+
+__all__ = [
+    "animation",
+    "blocks",
+    "chip",
+    "comparison",
+    "cost",
+    "distribution",
+    "eigenvalues",
+    "quantum_and_classical",
+    "space_time",
+    "success",
+]
