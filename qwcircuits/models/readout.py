@@ -126,9 +126,14 @@ class Readout:
         totals: list[float] = [0] * (self.clock_steps or 0)
         if totals:
             for code, weight in zip(codes, weights, strict=True):
-                if 0 < (clock := int(code) >> self._outcome_width) <= len(totals):
-                    totals[-clock] += weight
+                if step := self.absorbed_at(int(code)):
+                    totals[step - 1] += weight
         return totals
+
+    def absorbed_at(self, code: int) -> int:
+        """The step, from 1, after which the walker was absorbed, or 0."""
+        clock, steps = code >> self._outcome_width, self.clock_steps or 0
+        return steps + 1 - clock if 0 < clock <= steps else 0
 
     def decode_absorbed(self, counts: Mapping[str, float]) -> list[float]:
         """`absorbed`, from weights of bit strings."""

@@ -71,6 +71,10 @@ class DeviceResult(Result):
             )
         super().__init__(problem, estimate.probabilities, engine=engine, counts=counts)
         self.errors = Distribution(estimate.errors)
+        if steps := self._readout.clock_steps:
+            step_of = {code: self._readout.absorbed_at(code) for code in self._codes}
+            by_step = self._estimate_by_code(step_of).probabilities
+            self.absorbed = tuple(by_step.get(step, 0.0) for step in range(1, steps + 1))
         self.invalid_share = counts[None] / counts.total()
         self.kept_share = counts.total() / sum(self.raw_counts.values())
         self.ideal = None
@@ -91,7 +95,9 @@ class DeviceResult(Result):
 
     def _estimate(self, group_of: Any) -> Estimate:
         """The probability of each group of outcomes."""
-        groups = {code: group_of(outcome) for code, outcome in self._outcome_of.items()}
+        return self._estimate_by_code({c: group_of(o) for c, o in self._outcome_of.items()})
+
+    def _estimate_by_code(self, groups: Mapping[int, Hashable]) -> Estimate:
         if self.mitigated:
             return mitigated(self._codes, self._run.misreads, groups.__getitem__)
         counts: Counter[Hashable] = Counter()
@@ -144,6 +150,7 @@ class DeviceResult(Result):
             "problem": self._run.problem,
             **{name: getattr(self, name) for name in names.split()},
             "registers": self._run.registers,
+            **({"absorbed": list(self.absorbed)} if self.absorbed else {}),
             "outcomes": [
                 {
                     "outcome": label_to_json(outcome),

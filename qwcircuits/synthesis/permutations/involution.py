@@ -5,6 +5,9 @@ two values of every pair agree in that bit, or all differ in it. The second can 
 demands on the function form paths and even cycles, as in a Beneš network. When every pair differs
 in the same bits, X gates exchange them all. A stage meets one demand per pair, so L pairs of n bits
 take O(nL) gates, and a bit in which the pairs already agree takes none.
+
+The last stage and its inverse can merge into one flip beside the X gates. Where some values are
+fixed it does not, and the X gates act by a function that tells those from the pairs.
 """
 
 import random
@@ -63,19 +66,21 @@ def exchange(b: Builder, wires: Sequence[int], involution: Involution) -> None:
         return
     fitting = (n for n in range(_MOST_LOW_INPUTS + 1) if ancillas_for(len(wires) - 1, n) <= b.spare)
     most_low = max(fitting, default=1)
-    if method == "products":
-        exact = _stages_of_products(involution, most_low)
-        for stages in (exact.stages, None, exact.stages[::-1]):
-            if stages is None:
-                _exchange_aligned(b, wires, exact, most_low)
-                continue
-            with b.uncontrolled():
-                for stage in stages:  # its own inverse, so one block serves both sides
-                    b.call(_flip, [wires], stage)
+    if method == "spectrum":
+        signed = _stages_of_spectra(involution)
+        with b.computed(lambda: [_flip(b, wires, stage) for stage in signed.stages]):
+            _exchange_aligned(b, wires, signed, most_low)
         return
-    signed = _stages_of_spectra(involution)
-    with b.computed(lambda: [_flip(b, wires, stage) for stage in signed.stages]):
-        _exchange_aligned(b, wires, signed, most_low)
+    exact = _stages_of_products(involution, most_low)
+
+    def run(stages: Sequence[_Stage[Products]]) -> None:
+        with b.uncontrolled():
+            for stage in stages:  # each is its own inverse, so one block serves both sides
+                b.call(_flip, [wires], stage)
+
+    run(exact.stages)
+    _exchange_aligned(b, wires, exact, most_low)
+    run(exact.stages[::-1])
 
 
 def _methods(b: Builder, width: int) -> list[str]:
@@ -90,8 +95,11 @@ def _methods(b: Builder, width: int) -> list[str]:
 
 @dataclass(frozen=True, eq=False)
 class _Stage(Generic[Function]):
+    """Flip `bit` by a function of the other bits, less one that is `ignored`."""
+
     bit: int
     function: Function
+    ignored: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,39 +115,36 @@ class _Alignment(Generic[Function]):
     fixed: Integers
     signs: Integers
 
-    @property
-    def cost(self) -> int:
-        return sum(stage.function.cost for stage in self.stages)
-
 
 @lru_cache(maxsize=8)
 def _stages_of_products(involution: Involution, most_low: int) -> _Alignment[Products]:
-    rng, tries = random.Random(0), _tries(involution)
-    return _align(involution, partial(find_products, most_low=most_low, tries=tries, rng=rng))
+    rng, tries = random.Random(0), _tries(len(involution.pairs))
+    solve = partial(find_products, most_low=most_low, tries=tries, rng=rng)
+    return _align(involution, solve, bits_left=0 if involution.fixed else 1)
 
 
 @lru_cache(maxsize=8)
 def _stages_of_spectra(involution: Involution) -> _Alignment[Spectrum]:
-    rng, tries = random.Random(0), _tries(involution)
-    return _align(involution, partial(find_spectrum, tries=tries, rng=rng))
+    rng, tries = random.Random(0), _tries(len(involution.pairs))
+    return _align(involution, partial(find_spectrum, tries=tries, rng=rng), bits_left=0)
 
 
-def _tries(involution: Involution) -> int:
-    """As many as take about a tenth of a second, and no more than a few pairs can use."""
-    count = len(involution.pairs)
+def _tries(count: int) -> int:
+    """How often to solve so many demands: enough to gain, and soon done."""
     return max(min(_TRIES, count, _MOST_PAIRS_SEARCHED // count), 1)
 
 
-def _align(involution: Involution, solve: Callable[[Demands], Function]) -> _Alignment[Function]:
+def _align(
+    involution: Involution, solve: Callable[[Demands], Function], bits_left: int
+) -> _Alignment[Function]:
     """Take the cheapest stage next, or in a long table the first that there is."""
     width, count = involution.width, len(involution.pairs)
     values = np.array([*(x for pair in involution.pairs for x in pair), *involution.fixed])
     pairs, signs = values[: 2 * count].reshape(count, 2), np.zeros_like(values)
     stages: list[_Stage[Function]] = []
     while True:
-        differences = pairs[:, 0] ^ pairs[:, 1]
-        varying = int(np.bitwise_or.reduce(differences ^ differences[0]))
-        if not varying:
+        differences, varying = _differences(pairs)
+        if varying.bit_count() <= bits_left:
             opposite = signs[: 2 * count : 2] ^ signs[1 : 2 * count : 2]
             return _Alignment(width, stages, pairs, values[2 * count :], opposite)
         options = (
@@ -161,29 +166,61 @@ def _align(involution: Involution, solve: Callable[[Demands], Function]) -> _Ali
 def _exchange_aligned(
     b: Builder, wires: Sequence[int], aligned: _Alignment[Function], most_low: int
 ) -> None:
-    """Exchange pairs that all differ in the same bits, and make up for their signs."""
-    mask = int(aligned.pairs[0, 0] ^ aligned.pairs[0, 1])
-    if not len(aligned.fixed) and not aligned.signs.any():
+    mask, signs, flips = _middle(aligned, most_low)
+    if signs is None and not flips:
         b.xor(wires, mask)
         return
-    pivot, rng = mask.bit_length() - 1, random.Random(0)
-    others = [*wires[:pivot], *wires[pivot + 1 :]]
+    pivot = mask.bit_length() - 1
+    with b.computed(b.xor, wires, mask ^ 1 << pivot, wires[pivot]):
+        if signs is not None:
+            signs.negate(b, [*wires[:pivot], *wires[pivot + 1 :]], wires[pivot])
+        for stage in flips:
+            _flip(b, wires, stage)
+        if not len(aligned.fixed):
+            b.x(wires[pivot])
+
+
+@lru_cache(maxsize=8)
+def _middle(
+    aligned: _Alignment[Function], most_low: int
+) -> tuple[int, Spectrum | None, list[_Stage[Products]]]:
+    """The bits in which all pairs differ, then the signs and flips that are left to make.
+
+    Those see the register with the difference gathered in its highest bit, the pivot.
+    """
+    differences, varying = _differences(aligned.pairs)
+    mask, width, rng = int(differences[0]) & ~varying, aligned.width, random.Random(0)
+    pivot = mask.bit_length() - 1
     values = np.concatenate([aligned.pairs[:, 0], aligned.fixed])
-    inputs = _without(values ^ (values >> pivot & 1) * mask, pivot)
+    values ^= (values >> pivot & 1) * mask
+    inputs, signs, flips = _without(values, pivot), None, []
+    solve = partial(find_products, most_low=most_low, tries=_tries(len(values)), rng=rng)
 
     def demands(on_pairs: Integers) -> Demands:
-        wanted = np.pad(on_pairs, (0, len(aligned.fixed)))
-        return Demands.of_values(len(others), inputs, wanted)
+        return Demands.of_values(width - 1, inputs, np.pad(on_pairs, (0, len(aligned.fixed))))
 
-    with b.computed(b.xor, wires, mask ^ 1 << pivot, wires[pivot]):
-        if aligned.signs.any():
-            find_spectrum(demands(aligned.signs), _TRIES, rng).negate(b, others, wires[pivot])
-        moving = demands(np.ones_like(aligned.signs))
-        find_products(moving, most_low, _TRIES, rng).flip(b, others, wires[pivot])
+    if aligned.signs.any():
+        signs = find_spectrum(demands(aligned.signs), _TRIES, rng)
+    if len(aligned.fixed):
+        flips.append(_Stage(pivot, solve(demands(np.ones_like(aligned.signs)))))
+    if varying:
+        bit = varying.bit_length() - 1
+        rest = _without(_without(values, max(bit, pivot)), min(bit, pivot))
+        rest, first = np.unique(rest, return_index=True)
+        last = Demands.of_values(width - 2, rest, differences[first] >> bit & 1)
+        flips.append(_Stage(bit, solve(last), ignored=pivot))
+    return mask, signs, flips
 
 
 def _flip(b: Builder, wires: Sequence[int], stage: _Stage[Function]) -> None:
-    stage.function.flip(b, [*wires[: stage.bit], *wires[stage.bit + 1 :]], wires[stage.bit])
+    inputs = [wire for bit, wire in enumerate(wires) if bit not in (stage.bit, stage.ignored)]
+    stage.function.flip(b, inputs, wires[stage.bit])
+
+
+def _differences(pairs: Integers) -> tuple[Integers, int]:
+    """The XOR of each pair, and the bits of it that are not the same for all."""
+    differences = pairs[:, 0] ^ pairs[:, 1]
+    return differences, int(np.bitwise_or.reduce(differences ^ differences[0]))
 
 
 def _without(values: Integers, bit: int) -> Integers:

@@ -26,7 +26,7 @@ Arc = tuple[int, int]
 class ArcNumbering:
     """Arc (v, c) has the number `first[v] + slots[v][c]`, of `width` bits.
 
-    No block is smaller than 2^`coin_bits`. `reverse` maps each arc's number to its reverse's.
+    No block is smaller than 2^`coin_bits`.
     """
 
     width: int

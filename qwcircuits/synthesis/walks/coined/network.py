@@ -7,6 +7,8 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import numpy as np
+
 from qwcircuits import limits
 from qwcircuits.blocks import Builder
 from qwcircuits.models.amplitudes import Vector
@@ -15,10 +17,14 @@ from qwcircuits.models.walks.base import arc_weights
 from qwcircuits.models.walks.coined import CoinedWalk
 from qwcircuits.synthesis.layout import Values, bits_for
 from qwcircuits.synthesis.permutations import as_involutions, exchange
+from qwcircuits.synthesis.preparation import unprepared
 from qwcircuits.synthesis.selection import Action, select
 from qwcircuits.synthesis.walks.coined.arc_numbering import number_arcs, reverse_arcs
 from qwcircuits.synthesis.walks.coined.base import CoinedCircuit, per_item
 from qwcircuits.synthesis.walks.coined.coins import Fan
+from qwcircuits.synthesis.walks.coined.multiplexed import reflect_blocks
+
+_WIDEST_MULTIPLEXED = 11
 
 
 class NetworkCircuit(CoinedCircuit):
@@ -50,8 +56,7 @@ class NetworkCircuit(CoinedCircuit):
         return per_item(self.numbering.first.__getitem__, vertices) >> len(self.coin)
 
     def resting_codes(self, vertices: Values) -> Values:
-        slots = self.numbering.slots
-        return per_item(lambda v: slots[v][0] if len(slots[v]) == 1 else 0, vertices)
+        return per_item(self._resting_slot, vertices)
 
     def arc_codes(self, vertices: Values, coins: Values) -> tuple[Values, Values]:
         numbers = per_item(self.numbering, vertices, coins)
@@ -68,6 +73,23 @@ class NetworkCircuit(CoinedCircuit):
             if vertex in cases or not only
         }
         select(self.b, self.pos, by_code, act, *controls, exhaustive=True)
+
+    def toss(self) -> None:
+        """With Grover coins alone, the −1 of every 2|D⟩⟨D| − I is one global sign."""
+        b = self.b
+        if {self.walk.coin, *self.walk.coin_by_vertex.values()} != {"grover"}:
+            super().toss()
+            return
+        if self._may_multiplex() and b.choose("coins", ("by class", "multiplexed")) != "by class":
+            self._toss_multiplexed()
+            return
+
+        def negate_uniform(fan: Fan, *where: int) -> None:
+            with unprepared(b, fan.prepare, b):
+                b.negate(*where, *(~wire for wire in fan.register))
+
+        self.at({vertex: fan.in_any_order() for vertex, fan in self._fans.items()}, negate_uniform)
+        b.negate()
 
     def on_every_fan(
         self, act: Callable[[Fan, Any], object], shared: Any, own: Mapping[int, Any]
@@ -106,6 +128,27 @@ class NetworkCircuit(CoinedCircuit):
             }
         for involution in as_involutions(len(self.wires), images):
             exchange(self.b, self.wires, involution)
+
+    def _may_multiplex(self) -> bool:
+        """Classes lose where there are many, or where telling them apart has no ancilla."""
+        weighted = any(fan.weights for fan in self._fans.values())
+        return len(self.wires) <= _WIDEST_MULTIPLEXED and (weighted or not self.b.spare)
+
+    def _toss_multiplexed(self) -> None:
+        numbering, looped = self.numbering, len(self.loop)
+        weights = np.zeros((1 << len(self.wires), 1 + looped))
+        block_bits = np.zeros(weights.shape, dtype=np.int64)
+        for vertex, first in numbering.first.items():
+            bits, slots = numbering.block_bits(vertex), np.array(numbering.slots[vertex], dtype=int)
+            block_bits[first : first + (1 << bits)] = bits + looped
+            weights[first + slots, 0] = arc_weights(self.walk.graph, vertex, self.walk.weighted)
+            weights[first + self._resting_slot(vertex), 1:] = self.walk.loop_weight or 0
+        reflect_blocks(self.b, (*self.loop, *self.wires), weights.ravel(), block_bits.ravel())
+
+    def _resting_slot(self, vertex: int) -> int:
+        """The fan of a leaf has no wires, so its one arc may lie anywhere in the block."""
+        slots = self.numbering.slots[vertex]
+        return slots[0] if len(slots) == 1 else 0
 
     def _fan_of(self, vertex: int) -> Fan:
         slots = self.numbering.slots[vertex]
