@@ -71,7 +71,7 @@ def chip(program: Program, *, ax: Axes | None = None) -> Axes:
         f"{style.plain(device.name, 40)}: {used} of {order} qubits, "
         f"{uses.total():,} two-qubit gates"
     )
-    style.legend(ax, list(legend.values()), list(legend))
+    style.legend(ax, list(legend.values()), list(legend), 8 / area**0.5)
     ax.set_aspect("equal", "datalim")
     ax.set_axis_off()
     return ax

@@ -148,7 +148,7 @@ def view_for(problem: Problem, distributions: Sequence[Probabilities], kind: str
 
 def title_of(result: Result) -> str:
     """How long it ran, and where."""
-    source = style.plain(result.engine, 40) + _invalid_note(result.probabilities)
+    source = style.source(result.engine) + _invalid_note(result.probabilities)
     clock = clock_of(result.problem)
     if clock is None:
         return source

@@ -69,7 +69,7 @@ def success(
     dots = "o" if len(times) <= _MOST_DOTS else ""
     errors = [_success_error(result) for result in results]
     drawn: dict[str, Any] = {}
-    drawn[style.plain(results[-1].engine, 40)] = ax.errorbar(
+    drawn[style.source(results[-1].engine)] = ax.errorbar(
         times, values, errors if any(errors) else None, marker=dots, ms=3.5, color=style.BLUE
     )
     ideals = [getattr(result, "ideal_success_probability", None) for result in results]

@@ -6,7 +6,6 @@ import networkx as nx
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.patheffects import withStroke
 
 from qwcircuits.analysis.spread import as_point
 from qwcircuits.analysis.subjects import WalkProblem, by_vertex
@@ -121,7 +120,7 @@ class Drawing:
                 ha="center",
                 va="bottom",
                 fontsize="x-small",
-                path_effects=[withStroke(linewidth=2, foreground="white")],
+                bbox={"pad": 0, "facecolor": "white", "alpha": 0.6, "linewidth": 0},
             )
         ax.margins(0.08)
         ax.set_axis_off()
@@ -153,5 +152,4 @@ def _ring(ax: Axes, points: Array, name: str, area: float) -> None:
     rings = ax.scatter(
         x, y, area, facecolors="none", edgecolors=style.VERMILLION, linewidths=1.5, zorder=3
     )
-    style.legend(ax, [rings], [name])
-    ax.get_legend().legend_handles[0].set_sizes([60])  # type: ignore[union-attr]
+    style.legend(ax, [rings], [name], 8 / area**0.5)

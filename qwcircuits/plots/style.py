@@ -55,6 +55,11 @@ def plain(label: object, longest: int = _LONGEST_LABEL) -> str:
     return text.replace("$", r"\$")
 
 
+def source(engine: str) -> str:
+    """Where a result comes from, in a reader's words."""
+    return "simulated gates" if engine in ("aer", "sparse") else plain(engine, 40)
+
+
 def label_axes(ax: Axes, x: str, y: str) -> None:
     ax.set(xlabel=x, ylabel=y)
     ax.spines[["top", "right"]].set_visible(False)
@@ -64,7 +69,7 @@ def whole_ticks(axis: Any) -> None:
     axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
 
 
-def legend(ax: Axes, handles: Sequence[Any], labels: Sequence[str]) -> None:
+def legend(ax: Axes, handles: Sequence[Any], labels: Sequence[str], scale: float = 1) -> None:
     """A row above the axes, where it hides nothing."""
     columns = len(labels) if sum(map(len, labels)) < 60 else 2
     ax.legend(
@@ -73,6 +78,7 @@ def legend(ax: Axes, handles: Sequence[Any], labels: Sequence[str]) -> None:
         loc="lower left",
         bbox_to_anchor=(0, 1),
         ncols=columns,
+        markerscale=scale,
         frameon=False,
         fontsize="small",
         borderaxespad=0.1,

@@ -149,9 +149,10 @@ def of_result(result: "Result") -> Html:
     problem, likeliest = result.problem, result.most_likely(_OUTCOMES_SHOWN)
     errors, ideal = getattr(result, "errors", None), getattr(result, "ideal", None)
     how = "exact" if result.shots is None else f"{result.shots:,} shots"
-    summary = f"Result from {result.engine} ({how})"
+    digits = 6 if result.shots is None else 4
+    summary = f"Result from {result.engine}, {how}"
     if result.success_probability is not None:
-        summary += f": success probability {result.success_probability:.6f}"
+        summary += f": success probability {result.success_probability:.{digits}f}"
         if (error := getattr(result, "success_error", None)) is not None:
             summary += f" ± {error:.4f}"
     rows = []
@@ -161,8 +162,9 @@ def of_result(result: "Result") -> Html:
         rows.append(
             [
                 ("(invalid)" if outcome is None else str(outcome)) + " ✓" * solves,
-                f"{probability:.6f}" + ("" if errors is None else f" ± {errors[outcome]:.4f}"),
-                *([] if ideal is None else [f"{ideal[outcome]:.6f}"]),
+                f"{probability:.{digits}f}"
+                + ("" if errors is None else f" ± {errors[outcome]:.4f}"),
+                *([] if ideal is None else [f"{ideal[outcome]:.4f}"]),
                 element("div", style=f"background:#0072B2;height:.8em;width:{width:.0f}px"),
             ]
         )

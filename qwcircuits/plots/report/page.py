@@ -91,9 +91,7 @@ def _result(program: Program, result: Result) -> list[Html]:
 
 def _costs(program: Program, is_routed: bool) -> list[Html]:
     cost, basis = program.cost(), program.options.basis
-    sentence = (
-        f"The circuit is in {basis}{', before routing' * is_routed}, and so are its components."
-    )
+    sentence = f"By component, in the basis {basis}{', before routing' * is_routed}:"
     return [
         display.of_costs(costs_by_basis(program)),
         element("p", sentence),
