@@ -1,0 +1,1 @@
+"""What the walks on vertices share: a position register, and gates on pairs of its values."""
