@@ -12,7 +12,7 @@ from qwcircuits.emulation.state import SparseState
 from qwcircuits.errors import InputError, require_flag, require_integer
 from qwcircuits.models.base import Problem
 from qwcircuits.models.readout import Readout
-from qwcircuits.program import simulation, verification
+from qwcircuits.program import display, simulation, verification
 from qwcircuits.program.cost import Cost, cost_of
 from qwcircuits.program.emitted import Emitted
 from qwcircuits.program.encoding import coordinates_of
@@ -27,8 +27,12 @@ class Program:
     """What `compile` returns. `problem` has its defaults filled in, and `notes` say how."""
 
     def __init__(self, problem: Problem, emitted: Emitted, notes: tuple[str, ...] = ()) -> None:
-        self.problem, self.emitted, self.notes = problem, emitted, notes
+        self.problem, self.emitted = problem, emitted
+        self.notes = tuple(dict.fromkeys((*notes, *emitted.construction.layout.notes)))
         self._last_run: tuple[str, SparseState] | None = None
+
+    def _repr_html_(self) -> str:
+        return display.of_program(self)
 
     def __repr__(self) -> str:
         kind = type(self.problem).__name__
@@ -58,6 +62,11 @@ class Program:
     @property
     def lowered(self) -> Block:
         """The gates of `circuit`, as a tree and without the final measurements."""
+        if self.emitted.construction.layout.is_worst_case:
+            raise InputError(
+                "This problem has a size but no values, so it has a cost and no circuit. "
+                "Ask for cost() (--cost-only), or give the values."
+            )
         return self.emitted.run
 
     @cached_property

@@ -26,6 +26,10 @@ class Layout:
     encode: Callable[[Basis], Fields]
     measured: Wires
     readout: Readout
+    notes: tuple[str, ...] = ()
+    """Sentences that the output must carry, such as the error of an approximation."""
+    is_worst_case: bool = False
+    """Whether the gates stand in for the dearest of all data, and so are only fit to be counted."""
 
 
 @singledispatch

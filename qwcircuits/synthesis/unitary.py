@@ -40,10 +40,11 @@ def multiplex(
     target: int,
 ) -> None:
     """`b.ry` or `b.rz` by angles[value of the selector]: 2^n rotations and CX, with no ancilla."""
-    from scipy.linalg import hadamard
-
     count = 1 << len(selector)
-    shares = hadamard(count) @ np.asarray(angles, dtype=float) / count
+    shares = np.asarray(angles, dtype=float)
+    for _ in selector:  # the Walsh transform
+        even, odd = shares[::2], shares[1::2]
+        shares = np.concatenate([even + odd, even - odd]) / 2
     parity = 0
     for code in (*(index ^ index >> 1 for index in range(count)), None):
         if code is None or abs(shares[code]) > _NEGLIGIBLE:

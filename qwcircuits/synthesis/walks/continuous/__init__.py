@@ -1,0 +1,40 @@
+"""The continuous-time walk: which construction serves which graph."""
+
+from qwcircuits.blocks import Builder
+from qwcircuits.graphs import (
+    Complete,
+    CompleteBipartite,
+    Grid,
+    Hypercube,
+    PeriodicLattice,
+    Star,
+    Translations,
+)
+from qwcircuits.models.walks.continuous import ContinuousWalk
+from qwcircuits.synthesis.walks.base import WalkCircuit, walk_circuit
+from qwcircuits.synthesis.walks.continuous.lattices import LatticeCircuit
+from qwcircuits.synthesis.walks.continuous.momenta import FourierCircuit, fits_fourier
+from qwcircuits.synthesis.walks.continuous.networks import NetworkCircuit
+from qwcircuits.synthesis.walks.continuous.solvable import (
+    BipartiteCircuit,
+    CompleteCircuit,
+    HypercubeCircuit,
+)
+
+
+@walk_circuit.register
+def _continuous(walk: ContinuousWalk, b: Builder, *, steps_only: bool = False) -> WalkCircuit:
+    graph = walk.graph
+    if isinstance(graph, Hypercube):
+        return HypercubeCircuit(walk, graph, b)
+    if isinstance(graph, Complete):
+        return CompleteCircuit(walk, b)
+    if isinstance(graph, CompleteBipartite):
+        return BipartiteCircuit(walk, graph, b)
+    if isinstance(graph, Star) and not graph.anomaly:
+        return BipartiteCircuit(walk, CompleteBipartite(1, graph.spokes), b)
+    if isinstance(graph, PeriodicLattice | Grid):
+        return LatticeCircuit(walk, graph, b, steps_only)
+    if isinstance(graph, Translations) and fits_fourier(graph.order):
+        return FourierCircuit(walk, graph, b)
+    return NetworkCircuit(walk, b)

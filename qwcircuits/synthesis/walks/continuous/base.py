@@ -1,0 +1,159 @@
+"""What the continuous walks share: a product formula over terms that each have an exact circuit."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from qwcircuits.blocks import Builder
+from qwcircuits.limits import format_count
+from qwcircuits.models.walks.continuous import ContinuousWalk
+from qwcircuits.synthesis.layout import Layout
+from qwcircuits.synthesis.selection import select
+from qwcircuits.synthesis.walks.base import TimedCircuit
+from qwcircuits.synthesis.walks.continuous.formulas import Schedule, Spectrum, schedule
+from qwcircuits.synthesis.walks.sites.base import Sites, VertexCircuit
+from qwcircuits.synthesis.walks.sites.pair_gates import Turn
+
+_MOST_ENTRIES_MEASURED = 400_000
+
+
+class Term(NamedTuple):
+    """`evolve(t)` emits e^(−iht). `norm` is half the spread of the eigenvalues of h."""
+
+    evolve: Callable[[float], object]
+    norm: float
+
+
+class Coupling(NamedTuple):
+    """The energies of a pair's symmetric and antisymmetric states."""
+
+    along: float
+    across: float
+
+    @classmethod
+    def of_edge(cls, rate: float, as_laplacian: bool) -> "Coupling":
+        return cls(0, 2 * rate) if as_laplacian else cls(-rate, rate)
+
+    def gate(self, time: float) -> Turn:
+        return Turn(-self.along * time, -self.across * time)
+
+
+class ContinuousCircuit(TimedCircuit, VertexCircuit):
+    def __init__(self, walk: ContinuousWalk, sites: Sites) -> None:
+        super().__init__(sites)
+        self.walk, self.rate = walk, walk.rate
+        self._schedules: list[Schedule] = []
+
+    def layout(self) -> Layout:
+        if not self._schedules:
+            return super().layout()
+        used = dict.fromkeys(
+            f"order {each.formula.order} in {format_count(each.steps)} step{'s' * (each.steps > 1)}"
+            for each in self._schedules
+        )
+        note = (
+            f"The evolution is a product formula of {' and of '.join(used)}. Its error is at most "
+            f"{self.b.error_spent:.1e} in operator norm; a smaller epsilon (--epsilon) lowers it."
+        )
+        return replace(super().layout(), notes=(note,))
+
+    def offset_from_laplacian(self, time: float, degree: float) -> None:
+        """On a regular graph −γA is γ(D − A), less a constant."""
+        if self.walk.hamiltonian == "adjacency":
+            self.b.phase(self.rate * degree * time)
+
+    def oracle(self, marked: Sequence[int]) -> list[Term]:
+        """The term −Σ|m⟩⟨m|, if any vertex is marked."""
+        codes = self.sites.codes_of(marked)
+
+        def query(time: float) -> None:
+            with self.b.section("oracle", queries=1):
+                self.b.call(phase_values, [self.sites.pos], tuple((code, time) for code in codes))
+
+        return [Term(query, 0.5)] if marked else []
+
+    def run(
+        self,
+        terms: Sequence[Term],
+        time: float,
+        model: Callable[..., list[Spectrum]],
+        *arguments: Hashable,
+        share: float = 1,
+    ) -> None:
+        """e^(−it·Σ terms), within a share of the error budget. The outer terms act half as often.
+
+        `model(*arguments)` gives the same terms as small matrices, or none if they are not small.
+        """
+        b = self.b
+        if len(terms) < 2 or not time:
+            for term in terms if time else ():
+                term.evolve(time)
+            return
+        norm = sum(term.norm for term in terms)
+        chosen = _schedule(time, b.plan.epsilon * share, norm, model, arguments)
+        self._schedules.append(chosen)
+        b.error_spent += chosen.error
+        length = time / chosen.steps
+        (_, end), *inner, _ = chosen.formula.factors(len(terms))
+        terms[0].evolve(end * length)
+        # The last factor of a step merges with the first of the next.
+        with b.repeat(chosen.steps), b.section("product formula"):
+            for number, part in [*inner, (0, end if chosen.steps == 1 else 2 * end)]:
+                terms[number].evolve(part * length)
+        if chosen.steps > 1:
+            terms[0].evolve(-end * length)
+
+
+@lru_cache(maxsize=32)
+def _schedule(
+    time: float,
+    budget: float,
+    norm: float,
+    model: Callable[..., list[Spectrum]],
+    arguments: tuple[Hashable, ...],
+) -> Schedule:
+    return schedule(time, budget, norm, model(*arguments))
+
+
+def phase_values(b: Builder, wires: Sequence[int], angles: Sequence[tuple[int, float]]) -> None:
+    """Give each listed value of a register its phase. For T, equal phases share one rotation."""
+    if not b.spare or not b.favours("t"):
+        select(b, wires, dict(angles), b.phase)
+        return
+    groups = defaultdict(list)
+    for value, angle in angles:
+        groups[angle].append(value)
+    for angle, values in groups.items():
+        cases = dict.fromkeys(values, angle)
+        if len(values) == 1:
+            select(b, wires, cases, b.phase)
+            continue
+        with (
+            b.ancillas(1) as (flag,),
+            b.computed(select, b, wires, cases, lambda _, *where: b.x(flag, *where)),
+        ):
+            b.phase(angle, flag)
+
+
+def is_measurable(states: int, terms: int) -> bool:
+    return states**2 * terms <= _MOST_ENTRIES_MEASURED
+
+
+def pair_spectrum(count: int, couplings: Mapping[tuple[int, int], Coupling]) -> Spectrum:
+    from scipy.sparse import csr_array
+
+    values, vectors = np.zeros(count), np.eye(count)
+    for pair, coupling in couplings.items():
+        values[list(pair)] = coupling
+        vectors[np.ix_(pair, pair)] = np.array([[1, 1], [1, -1]]) / np.sqrt(2)
+    return Spectrum(values, csr_array(vectors))
+
+
+def diagonal_spectrum(count: int, energies: Mapping[int, float]) -> Spectrum:
+    from scipy.sparse import eye_array
+
+    return Spectrum(np.array([energies.get(v, 0.0) for v in range(count)]), eye_array(count))

@@ -1,0 +1,154 @@
+"""The continuous walk on any graph: a product formula over the colours of an edge colouring."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache, partial
+from itertools import product
+
+from qwcircuits import limits
+from qwcircuits.blocks import Builder
+from qwcircuits.models.walks.base import arc_weights
+from qwcircuits.models.walks.continuous import ContinuousWalk
+from qwcircuits.synthesis.walks.continuous.base import (
+    ContinuousCircuit,
+    Coupling,
+    Term,
+    diagonal_spectrum,
+    is_measurable,
+    pair_spectrum,
+    phase_values,
+)
+from qwcircuits.synthesis.walks.continuous.formulas import Spectrum
+from qwcircuits.synthesis.walks.sites.base import Sites
+from qwcircuits.synthesis.walks.sites.matchings import Matching, Matchings
+
+Edge = tuple[int, int]
+
+_GATES_PER_ARC = 20
+_MOST_SWAPS_TRIED = 8
+
+
+@dataclass(frozen=True, eq=False)
+class _Split:
+    """H is the matchings' couplings, plus `diagonal`, plus `constant`."""
+
+    count: int
+    matchings: list[Matching]
+    diagonal: dict[int, float]
+    constant: float
+
+
+class NetworkCircuit(ContinuousCircuit):
+    def __init__(self, walk: ContinuousWalk, b: Builder) -> None:
+        limits.GATES.check(
+            _GATES_PER_ARC * walk.graph.arcs,
+            f"A continuous walk on {walk.graph}, edge by edge,",
+            "Lattices, hypercubes, complete and complete bipartite graphs run at any size.",
+        )
+        super().__init__(walk, Sites(b, walk.graph))
+
+    def evolve(self, time: float, marked: Sequence[int]) -> None:
+        b, pos, split = self.b, self.sites.pos, _split(self.walk)
+        with Matchings.opened(b, pos, split.matchings) as matchings:
+
+            def hop(matching: Matching, time: float) -> None:
+                matchings.apply(matching, lambda coupling: coupling.gate(time))
+
+            def stay(time: float) -> None:
+                phase_values(b, pos, [(v, -energy * time) for v, energy in split.diagonal.items()])
+
+            terms = [Term(partial(hop, each), _norm(each)) for each in split.matchings]
+            if split.diagonal:
+                terms.append(Term(stay, _half_spread([0, *split.diagonal.values()])))
+            self.run([*terms, *self.oracle(marked)], time, _model, split, tuple(marked))
+        b.phase(-split.constant * time)
+
+
+@lru_cache(maxsize=4)
+def _split(walk: ContinuousWalk) -> _Split:
+    """An edge of the Laplacian takes one rotation and not two, so a regular graph uses that."""
+    graph = walk.graph
+    rates: defaultdict[Edge, float] = defaultdict(float)
+    sums = set()
+    for tail in range(graph.order):
+        weights = arc_weights(graph, tail, walk.weighted)
+        sums.add(sum(weights))
+        for head, weight in zip(graph.heads(tail), weights, strict=True):
+            if tail <= head:
+                rates[tail, head] += walk.rate * weight
+    is_adjacency = walk.hamiltonian == "adjacency"
+    as_laplacian = not is_adjacency or len(sums) == 1
+    matchings = [
+        Matching(graph.order, {edge: Coupling.of_edge(rates[edge], as_laplacian) for edge in edges})
+        for edges in colour_edges([(u, v) for u, v in rates if u != v])
+    ]
+    loops = {u: -rate for (u, v), rate in rates.items() if u == v and not as_laplacian}
+    constant = -walk.rate * sums.pop() if is_adjacency and as_laplacian else 0
+    return _Split(graph.order, matchings, loops, constant)
+
+
+def colour_edges(edges: Sequence[Edge]) -> list[list[Edge]]:
+    """Matchings that hold each edge once: about as many as the highest degree, largest first.
+
+    An edge takes a colour that is free at both ends. Failing that, it frees one by exchanging two
+    colours along a path (König), and failing that too it opens a new colour.
+
+    >>> colour_edges([(0, 1), (2, 3), (1, 2)])
+    [[(0, 1), (2, 3)], [(1, 2)]]
+    """
+    degrees: defaultdict[int, int] = defaultdict(int)
+    for vertex in (end for edge in edges for end in edge):
+        degrees[vertex] += 1
+    colours = max(degrees.values(), default=0)
+    partners: dict[int, dict[int, int]] = {vertex: {} for vertex in degrees}
+    for u, v in sorted(edges, key=lambda edge: -max(degrees[edge[0]], degrees[edge[1]])):
+        at_u, at_v = ([c for c in range(colours) if c not in partners[end]] for end in (u, v))
+        colour = next((c for c in at_u if c not in partners[v]), None)
+        if colour is None:
+            tries = product(at_u[:_MOST_SWAPS_TRIED], at_v[:_MOST_SWAPS_TRIED])
+            colour = next((c for c, d in tries if _exchange(partners, v, c, d, u)), colours)
+            colours += colour == colours
+        partners[u][colour], partners[v][colour] = v, u
+    classes = defaultdict(list)
+    for u in sorted(partners):
+        for colour, v in partners[u].items():
+            if u < v:
+                classes[colour].append((u, v))
+    return sorted(classes.values(), key=len, reverse=True)
+
+
+def _exchange(
+    partners: Mapping[int, dict[int, int]], start: int, first: int, second: int, avoided: int
+) -> bool:
+    """Exchange two colours on the path that leaves `start`, unless it ends at `avoided`."""
+    path, colour = [start], first
+    while colour in partners[path[-1]]:
+        path.append(partners[path[-1]][colour])
+        colour = first + second - colour
+    if path[-1] == avoided:
+        return False
+    for vertex in path:
+        ends = {first + second - c: partners[vertex].pop(c, None) for c in (first, second)}
+        partners[vertex].update({c: end for c, end in ends.items() if end is not None})
+    return True
+
+
+def _half_spread(energies: Iterable[float]) -> float:
+    ordered = sorted(energies)
+    return (ordered[-1] - ordered[0]) / 2
+
+
+def _norm(matching: Matching) -> float:
+    """A vertex in no pair has the energy 0, which lies within those of any coupling."""
+    return _half_spread(energy for coupling in matching.kinds for energy in coupling)
+
+
+def _model(split: _Split, marked: Sequence[int]) -> list[Spectrum]:
+    diagonals = [each for each in (split.diagonal, dict.fromkeys(marked, -1.0)) if each]
+    if not is_measurable(split.count, len(split.matchings) + len(diagonals)):
+        return []
+    return [
+        *(pair_spectrum(split.count, each.pairs) for each in split.matchings),
+        *(diagonal_spectrum(split.count, each) for each in diagonals),
+    ]

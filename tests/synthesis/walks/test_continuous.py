@@ -1,0 +1,133 @@
+"""The continuous walk's circuits."""
+
+import math
+import re
+
+import networkx as nx
+import numpy as np
+import pytest
+from scipy.special import jv
+
+import qwcircuits as qw
+from tests.walk_checks import (
+    PLANS,
+    assert_linear_in_bits,
+    near,
+    random_start,
+    simulated,
+    some_vertices,
+    verified,
+)
+
+HAMILTONIANS = ("adjacency", "laplacian")
+EXACT = [
+    *map(qw.Cycle, [1, 2, 4, 32]),
+    *map(qw.Complete, [1, 2, 5]),
+    qw.Complete(4, loops=True),
+    qw.Torus(8, 1, 4),
+    qw.Hypercube(5),
+    qw.CompleteBipartite(3, 5),
+    qw.CompleteBipartite(3, 3),
+    qw.Star(4),
+    qw.Circulant(8, [1, 4]),
+]
+APPROXIMATE = [
+    *map(qw.Cycle, [3, 6, 9]),
+    *map(qw.Path, [3, 6]),
+    qw.Torus(3, 4),
+    qw.Grid(2, 4),
+    qw.Star(3, loop=1),
+    qw.Circulant(6, [2, 3]),
+    qw.DiagonalTorus(3, 4),
+]
+
+
+def stated_error(program):
+    found = [re.search(r"product formula.* at most (\S+) in", note) for note in program.notes]
+    return next((float(match[1]) for match in found if match), None)
+
+
+@pytest.mark.parametrize("graph", EXACT, ids=repr)
+@pytest.mark.parametrize("hamiltonian", HAMILTONIANS)
+def test_exact_families(graph, hamiltonian):
+    walk = qw.ContinuousWalk(graph, gamma=0.3, hamiltonian=hamiltonian)
+    program = qw.compile(qw.Evolution(walk, time=7.7, start=random_start(graph, 1)))
+    assert program.verify(engine="sparse").max_error < 1e-12
+    assert stated_error(program) is None
+
+
+@pytest.mark.parametrize("graph", APPROXIMATE + EXACT[1::2] + EXACT[6:11:4], ids=repr)
+def test_product_formulas_on_families(graph):
+    hamiltonian = HAMILTONIANS[graph.order % 2]
+    walk = qw.ContinuousWalk(graph, gamma=0.3, hamiltonian=hamiltonian)
+    verified(qw.SpatialSearch(walk, some_vertices(graph)[:2], time=1.5), epsilon=1e-4)
+    if graph in APPROXIMATE:
+        other = qw.ContinuousWalk(graph, hamiltonian=HAMILTONIANS[1 - graph.order % 2])
+        verified(qw.Evolution(other, time=0.4, start=random_start(graph, 2)), epsilon=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_random_weighted_multigraphs(seed):
+    rng = np.random.default_rng(seed)
+    graph = nx.empty_graph(int(rng.integers(4, 13)), nx.MultiGraph)
+    for u, v in rng.integers(len(graph), size=(len(graph), 2)).tolist():
+        graph.add_edge(u, v, weight=float(rng.choice([0.5, 1, 1.3])))
+    walk = qw.ContinuousWalk(
+        graph, gamma=0.2, hamiltonian=HAMILTONIANS[seed % 2], weighted=seed < 4
+    )
+    problem = qw.Evolution(walk, time=1, start=random_start(walk.graph, seed))
+    problem = problem if seed % 3 else qw.SpatialSearch(walk, [0, 3], time=1)
+    verified(problem, epsilon=1e-4, **PLANS[seed % len(PLANS)])
+
+
+def test_the_line_follows_bessel_functions():
+    walk = qw.ContinuousWalk(qw.Line(), gamma=8**-0.5)
+    found = simulated(qw.Evolution(walk, time=10, start=0)).probabilities
+    assert found[0] == near(0.089793)
+    assert [found[n] for n in range(-9, 10)] == near(jv(np.arange(-9, 10), 10 / 2**0.5) ** 2)
+
+
+def test_the_hypercube_transfers_a_state():
+    problem = qw.Evolution(qw.ContinuousWalk(qw.Hypercube(7)), time=math.pi / 2, start=5)
+    assert simulated(problem).probabilities[127 - 5] == pytest.approx(1, abs=1e-12)
+
+
+def test_search_on_the_complete_graph_with_the_default_rate_and_time():
+    program = verified(qw.SpatialSearch(qw.ContinuousWalk(qw.Complete(64)), 9))
+    assert program.simulate().success_probability > 0.999
+    assert program.cost().queries > 0
+
+
+def test_a_long_cycle_takes_a_formula_and_simulates_sparsely():
+    walk = qw.ContinuousWalk(qw.Cycle(2**20))
+    program = qw.compile(qw.Evolution(walk, time=1, start=0))
+    found = program.simulate(engine="sparse").probabilities
+    assert 0 < stated_error(program) <= 1e-6
+    assert [found[n % 2**20] for n in range(-4, 5)] == near(jv(np.arange(-4, 5), 2) ** 2)
+
+
+@pytest.mark.parametrize("epsilon", [1e-2, 1e-6, 1e-9])
+def test_the_stated_error_holds_and_is_not_far_too_high(epsilon):
+    problem = qw.Evolution(qw.ContinuousWalk(nx.bull_graph()), time=2, start=0)
+    program = qw.compile(problem, epsilon=epsilon)
+    error = program.verify(engine="sparse").checks[0].error
+    assert error <= stated_error(program) <= min(epsilon, 30 * error)
+
+
+def test_no_time_is_no_gates():
+    problem = qw.Evolution(qw.ContinuousWalk(nx.petersen_graph()), time=0, start=0)
+    assert verified(problem).cost().two_qubit == 0
+
+
+@pytest.mark.parametrize(
+    "graph_of",
+    [
+        lambda n: qw.Cycle(2**n + 1),
+        lambda n: qw.Torus(2**n - 2, 2**n - 2),
+        lambda n: qw.Complete(2**n - 1),
+        lambda n: qw.CompleteBipartite(2**n, 2**n - 1),
+        qw.Hypercube,
+    ],
+)
+def test_growth(graph_of):
+    assert_linear_in_bits(lambda n: qw.ContinuousWalk(graph_of(n), gamma=1e-3))
