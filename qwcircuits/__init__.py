@@ -29,9 +29,13 @@ if TYPE_CHECKING:
         Torus,
     )
     from qwcircuits.hardware.errors import JobError
+    from qwcircuits.models.algorithms.amplification import Amplification
+    from qwcircuits.models.algorithms.chain_search import Detection, MNRSSearch
     from qwcircuits.models.algorithms.distinctness import ElementDistinctness
+    from qwcircuits.models.algorithms.estimation import Counting, PhaseEstimation
     from qwcircuits.models.algorithms.grover import Grover
     from qwcircuits.models.algorithms.oracle import Oracle
+    from qwcircuits.models.algorithms.triangles import TriangleFinding
     from qwcircuits.models.walks.coined import CoinedWalk
     from qwcircuits.models.walks.continuous import ContinuousWalk
     from qwcircuits.models.walks.dirac import DiracWalk
@@ -49,6 +53,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 _MODULE_OF = {
+    "Amplification": "models.algorithms.amplification",
     "BinaryTree": "graphs",
     "Cayley": "graphs",
     "Circulant": "graphs",
@@ -56,7 +61,9 @@ _MODULE_OF = {
     "Complete": "graphs",
     "CompleteBipartite": "graphs",
     "ContinuousWalk": "models.walks.continuous",
+    "Counting": "models.algorithms.estimation",
     "Cycle": "graphs",
+    "Detection": "models.algorithms.chain_search",
     "DiagonalLattice": "graphs",
     "DiagonalTorus": "graphs",
     "DiracWalk": "models.walks.dirac",
@@ -70,8 +77,10 @@ _MODULE_OF = {
     "Johnson": "graphs",
     "Lattice": "graphs",
     "Line": "graphs",
+    "MNRSSearch": "models.algorithms.chain_search",
     "Oracle": "models.algorithms.oracle",
     "Path": "graphs",
+    "PhaseEstimation": "models.algorithms.estimation",
     "Program": "program.program",
     "Result": "program.result",
     "ScatteringWalk": "models.walks.scattering",
@@ -81,6 +90,7 @@ _MODULE_OF = {
     "Star": "graphs",
     "SzegedyWalk": "models.walks.szegedy",
     "Torus": "graphs",
+    "TriangleFinding": "models.algorithms.triangles",
     "compile": "program.compiler",
     "decode_counts": "program.export",
     "load_job": "program.device.job",

@@ -41,6 +41,7 @@ class Scopes:
         self._frame: tuple[Op, ...] = ()
         self._register_wires = 0
         self._held = 0
+        self._in_whole = False
 
     @property
     def width(self) -> int:
@@ -138,13 +139,19 @@ class Scopes:
             self.extend([Call(Block(tuple(ops), "repeat"), times)])
 
     @contextmanager
-    def section(self, name: str, *, queries: int = 0) -> Iterator[None]:
+    def section(self, name: str, *, queries: int = 0, whole: bool = False) -> Iterator[None]:
         """A named component, which has its own line in the costs and makes so many queries.
 
-        The first section of a name is checked against the reference operator of that name.
+        The first section of a name is checked against the reference operator of that name. In a
+        `whole` section, those inside have no line of their own and are not checked.
         """
+        hidden, self._in_whole = self._in_whole, self._in_whole or whole
         with self._captured() as ops:
             yield
+        self._in_whole = hidden
+        if hidden:
+            self.extend([Call(Block(tuple(ops), queries=queries))])
+            return
         call = Call(Block(tuple(ops), name, queries), part=name)
         self.sections.setdefault(name, Block((*self._frame, call, *inverse_of(self._frame)), name))
         self.extend([call])

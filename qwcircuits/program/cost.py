@@ -76,7 +76,9 @@ def cost_of(emitted: Emitted, *, estimate_rotations: bool = False) -> Cost:
             block = _with_typical_words(block, t_per_rotation(skipped))
         found = _cost_of_block(block, built.width, built.ancillas, queries)
         estimates = dict.fromkeys(("t", "depth", "t_depth", "gates") if skipped else (), "estimate")
-        return replace(found, inexact={**found.inexact, **estimates})
+        counted = (*_KINDS, "depth", "t_depth", "gates") if built.layout.is_worst_case else ()
+        bounds = dict.fromkeys(counted, "bound")
+        return replace(found, inexact={**found.inexact, **bounds, **estimates})
 
     whole = cost(emitted.optimised, count_queries(built.block), built.layout.measured)
     if not built.layout.measured:

@@ -78,7 +78,7 @@ def test_the_states_take_five_probabilities():
 @pytest.mark.parametrize(("length", "r"), [(3, 2), (5, 3), (5, 4), (7, 2), (70, 69)])
 def test_the_five_dimensional_model_is_exact(length, r):
     problem = ElementDistinctness((*range(length - 1), 0), r=r, t1=2, t2=3)
-    assert one_collision_success(length, r, [2], [3]).item() == pytest.approx(success(problem))
+    assert one_collision_success(problem) == pytest.approx(success(problem))
 
 
 def test_counts_for_a_long_list_and_with_one_given():

@@ -1,65 +1,193 @@
-"""Ambainis's element distinctness (Portugal, chapter 10)."""
+"""Element distinctness (Portugal, chapter 10).
 
-from collections.abc import Hashable, Iterable
+The walks have the basis {"subset", "y"}. A "step" is U_β·U_α, and the "oracle" R is −1 where the
+subset holds a collision. Tulsi's variant adds the coordinate "tulsi", which starts at 0. Its step
+is the oracle I − 2|η⟩⟨η| ⊗ P, then U_β·U_α where that qubit is 0, then Z on it.
+
+The simpler algorithms have the basis {"sample", "y"}: r + 1 indices, drawn independently. Their
+"oracle" is −1 where y collides with a member of the sample. The preparation is t2 of Grover's
+iterations on y alone, and each of the t1 steps amplifies it.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
-from qwcircuits.errors import InputError, require_integer
+from qwcircuits.errors import InputError, require_choice, require_integer
+from qwcircuits.limits import Limit
+from qwcircuits.models.algorithms.codes import as_values, codes_of, width_of
+from qwcircuits.models.algorithms.lists import FunctionValues, TwoLists, UnknownValues
+from qwcircuits.models.algorithms.user_circuit import UserCircuit
 from qwcircuits.models.base import Problem, set_fields
+
+if TYPE_CHECKING:
+    from qiskit import QuantumCircuit
+
+METHODS = ("walk", "tulsi", "pairs", "amplified")
+
+LIST_LENGTH = Limit("QWCIRCUITS_MAX_LIST_LENGTH", lambda: 1 << 16, "values")
 
 
 @dataclass(frozen=True, init=False)
 class ElementDistinctness(Problem):
-    """Look for two equal `values` by a walk on the subsets of `r` indices.
+    """Look for `k` equal `values`, which are whole numbers or strings.
 
-    The circuit applies ((U_β U_α)^t2 R)^t1 and makes r + 2·t1·t2 queries. `r` defaults to
-    ⌊N^(2/3)⌋; `t1` and `t2` default to the best pair for a list of this length with one collision.
-    An outcome is a subset, as a sorted tuple of indices.
+    The `method` "walk" is Ambainis's, on the subsets of `r` indices. It applies
+    ((U_β U_α)^t2 R)^t1 and makes r + 2·t1·t2 queries, and `r` defaults to ⌊N^(k/(k+1))⌋. "tulsi"
+    makes t1 single steps under Tulsi's control qubit. An outcome of either is a subset, as a
+    sorted tuple of indices.
+
+    "amplified" is the N^(3/4) algorithm, on a sample of r = ⌊√N⌋ indices, and "pairs" is Grover's
+    search over pairs. An outcome of these is the sample, then the index searched for.
+
+    `t1` and `t2` default to the best pair for a list of this length with one collision. For a list
+    that may have many, use `find_collision`.
     """
 
-    values: tuple[int, ...]
+    values: Sequence[Any]
     r: int
     t1: int | None
     t2: int | None
+    k: int
+    method: str
 
     is_search = True
 
     def __init__(
         self,
-        values: Iterable[int],
+        values: Iterable[int] | Iterable[str],
         *,
         r: int | None = None,
         t1: int | None = None,
         t2: int | None = None,
+        k: int = 2,
+        method: str = "walk",
     ) -> None:
-        if isinstance(values, str | bytes) or not isinstance(values, Iterable):
-            raise InputError(f"values is {values!r}; give a list of whole numbers.")
-        values = tuple(require_integer("A value in the list", value) for value in values)
-        length = len(values)
-        if length < 2:
-            raise InputError(f"The list is {list(values)}; give at least two values to compare.")
-        r = default_subset_size(length) if r is None else require_integer("r", r, minimum=2)
-        t1 = None if t1 is None else require_integer("t1", t1)
-        t2 = None if t2 is None else require_integer("t2", t2)
-        if r > length:
-            raise InputError(f"r is {r}; give at most the length of the list, {length}.")
-        if r == length and (t1 or t2):
-            raise InputError(
-                f"With r = {r} the subset is the whole list and there is no walk; "
-                "leave t1 and t2 out."
-            )
-        set_fields(self, values=values, r=r, t1=t1, t2=t2)
+        is_special = isinstance(values, TwoLists | FunctionValues | UnknownValues)
+        listed: Any = values if is_special else as_values(values)
+        if len(listed) < 2:
+            raise InputError(f"The list is {list(listed)}; give at least two values to compare.")
+        _check_length(len(listed))
+        k, method = require_integer("k", k, minimum=2), require_choice("method", method, METHODS)
+        set_fields(self, values=listed, k=k, method=method)
+        if k > self.length:
+            raise InputError(f"k is {k}; give at most the length of the list, {self.length}.")
+        if k > 2 and (self.split or not self.walks):
+            user = "A claw" if self.split else f"The method {method!r}"
+            raise InputError(f"k is {k}. {user} is for two equal values; leave k out.")
+        if method == "pairs":
+            r, t2 = _fixed("r", r, 1, method), _fixed("t2", t2, 0, method)
+        elif method == "amplified":
+            r = math.isqrt(self.length) if r is None else require_integer("r", r, minimum=1)
+        r, t1, t2 = subset_counts(self.length, k if self.walks else 1, r, t1, t2)
+        if method == "tulsi" and r < self.length:
+            t2 = _fixed("t2", t2, 1, method)
+        set_fields(self, r=r, t1=t1, t2=t2)
+
+    @classmethod
+    def claw(
+        cls, first: Iterable[Any], second: Iterable[Any], **options: Any
+    ) -> "ElementDistinctness":
+        """Look for a value that two lists share. Indices count through one and then the other."""
+        first, second = as_values(first), as_values(second)
+        if not first or not second:
+            raise InputError("One of the two lists is empty; give at least one value in each.")
+        return cls(TwoLists(as_values(first + second), len(first)), **options)
+
+    @classmethod
+    def function(
+        cls,
+        circuit: "QuantumCircuit",
+        inputs: int | Sequence[int],
+        outputs: int | Sequence[int],
+        *,
+        length: int | None = None,
+        **options: Any,
+    ) -> "ElementDistinctness":
+        """Search the values f(0) … f(length − 1) of a circuit that takes |i⟩|0⟩ to |i⟩|f(i)⟩.
+
+        `inputs` and `outputs` list qubits, lowest bit first. As numbers they count the first qubits
+        and those after the inputs. Any other qubit starts and ends at 0.
+        """
+        gates = UserCircuit.of(circuit)
+        index = gates.qubits("inputs", inputs)
+        value = gates.qubits("outputs", outputs, first=max(index) + 1)
+        if shared := set(index) & set(value):
+            raise InputError(f"Qubit {min(shared)} is an input and an output; give different ones.")
+        length = 1 << len(index) if length is None else require_integer("length", length, minimum=2)
+        if length > 1 << len(index):
+            raise InputError(f"length is {length}; give at most 2^inputs, {1 << len(index)}.")
+        _check_length(length)
+        values = FunctionValues(gates, index, value, length)
+        _ = values[0]  # a circuit of the wrong kind is refused now
+        return cls(values, **options)
+
+    @classmethod
+    def of_size(cls, length: int, value_bits: int, **options: Any) -> "ElementDistinctness":
+        """A problem to cost and not to run. Its lookups are the dearest of any such list."""
+        length = require_integer("length", length, minimum=2)
+        _check_length(length)
+        bits = require_integer("value_bits", value_bits, minimum=1)
+        return cls(UnknownValues(length, bits), **options)
 
     @property
-    def value_bits(self) -> int:
-        return max(max(self.values).bit_length(), 1)
+    def length(self) -> int:
+        return len(self.values)
 
-    def collision(self, subset: Iterable[int]) -> tuple[int, int] | None:
-        """The first two indices in `subset` that hold equal values, if there are any."""
-        seen: dict[int, int] = {}
-        for index in subset:
-            first = seen.setdefault(self.values[index], index)
-            if first != index:
-                return first, index
+    @property
+    def split(self) -> int | None:
+        """In a search for a claw, the index at which the second list starts."""
+        return self.values.split if isinstance(self.values, TwoLists) else None
+
+    @property
+    def walks(self) -> bool:
+        return self.method in ("walk", "tulsi")
+
+    @property
+    def sin_eta(self) -> float | None:
+        """Tulsi's angle, as in exercise 10.19. It is None where there is no such qubit."""
+        return 0.5 / math.sqrt(self.r) if self.method == "tulsi" and self.r < self.length else None
+
+    @cached_property
+    def codes(self) -> tuple[int, ...]:
+        """The values as they are stored."""
+        return codes_of(self.values)
+
+    @cached_property
+    def value_bits(self) -> int:
+        if isinstance(self.values, FunctionValues):
+            return len(self.values.outputs)
+        return self.values.bits if isinstance(self.values, UnknownValues) else width_of(self.codes)
+
+    @property
+    def queries(self) -> int:
+        assert self.t1 is not None and self.t2 is not None
+        if self.walks:
+            return self.r + 2 * self.t1 * self.t2
+        return (2 * self.t1 + 1) * (self.r + 2 * self.t2) + 2 * self.t1
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        if not isinstance(self.values, UnknownValues):
+            return ()
+        return (
+            "With no values, each lookup is costed as the dearest possible: qubits and queries "
+            "are exact, and gate counts and depths are upper bounds.",
+        )
+
+    def collision(self, indices: Iterable[int]) -> tuple[int, ...] | None:
+        """The first k of the indices that hold equal values, or a claw's two, if there are any."""
+        seen: defaultdict[Any, list[int]] = defaultdict(list)
+        for index in sorted(set(indices)):
+            same = seen[self.values[index]]
+            same.append(index)
+            if self.split is None and len(same) == self.k:
+                return tuple(same)
+            if self.split is not None and same[0] < self.split <= index:
+                return same[0], index
         return None
 
     def is_solution(self, outcome: Hashable) -> bool:
@@ -67,20 +195,50 @@ class ElementDistinctness(Problem):
 
     def describe(self) -> dict[str, object]:
         return {
-            "problem": "element distinctness",
-            "length": len(self.values),
+            "problem": "claw finding" if self.split else "element distinctness",
+            "length": self.length,
+            **({"second_list_from": self.split} if self.split else {}),
             "value_bits": self.value_bits,
+            **({"k": self.k} if self.k > 2 else {}),
+            **({"method": self.method} if self.method != "walk" else {}),
             "r": self.r,
             "t1": self.t1,
             "t2": self.t2,
         }
 
 
-def default_subset_size(length: int) -> int:
-    """⌊N^(2/3)⌋ in exact integers, and at least the 2 that a collision needs.
+def subset_counts(
+    length: int, k: int, r: object, t1: object, t2: object
+) -> tuple[int, int | None, int | None]:
+    """Check the r, t1 and t2 of a search for k among `length` indices. With k = 1 it is no walk."""
+    size = default_subset_size(length, k) if r is None else require_integer("r", r, minimum=k)
+    rounds = None if t1 is None else require_integer("t1", t1)
+    steps = None if t2 is None else require_integer("t2", t2)
+    if size > length:
+        raise InputError(f"r is {size}; give at most the number of indices, {length}.")
+    if size == length and k > 1 and (rounds or steps):
+        raise InputError(
+            f"With r = {size} the subset holds every index and there is no walk; "
+            "leave t1 and t2 out."
+        )
+    return size, rounds, steps
 
-    >>> [default_subset_size(length) for length in (2, 4, 8, 9, 27)]
-    [2, 2, 4, 4, 9]
+
+def default_subset_size(length: int, k: int = 2) -> int:
+    """⌊N^(k/(k+1))⌋ in exact integers, and at least the k that a collision needs.
+
+    >>> [default_subset_size(length) for length in (2, 4, 8, 9, 27)], default_subset_size(16, 3)
+    ([2, 2, 4, 4, 9], 8)
     """
-    r = round(length ** (2 / 3))
-    return max(r - (r**3 > length**2), 2)
+    r = round(length ** (k / (k + 1)))
+    return max(r - (r ** (k + 1) > length**k), k)
+
+
+def _check_length(length: int) -> None:
+    LIST_LENGTH.check(length, "The list", "The time to compile it grows as N^(4/3).")
+
+
+def _fixed(name: str, given: int | None, value: int, method: str) -> int:
+    if given not in (None, value):
+        raise InputError(f"{name} is {given!r}, and method {method!r} has {value}; leave it out.")
+    return value

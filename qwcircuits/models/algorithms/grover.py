@@ -3,7 +3,10 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 
-from qwcircuits.errors import InputError, require_integer
+import mpmath
+
+from qwcircuits.errors import InputError, require_flag, require_integer
+from qwcircuits.limits import format_count
 from qwcircuits.models.algorithms.oracle import Oracle, require_oracle
 from qwcircuits.models.base import Problem, set_fields
 
@@ -14,30 +17,83 @@ class Grover(Problem):
 
     With no `iterations`, the first peak of the success probability is chosen, for the number of
     `solutions` given or for the number of marked items.
+
+    `exact` succeeds with certainty if that number is right. One more qubit, the coordinate
+    "damping", is 1 with probability `kept_share`, and R acts only there, so that the last
+    iteration lands on the solutions (Brassard, Høyer, Mosca and Tapp, 2002).
     """
 
     oracle: Oracle
     iterations: int | None
     solutions: int | None
+    exact: bool
 
     is_search = True
 
     def __init__(
-        self, oracle: Oracle, *, iterations: int | None = None, solutions: int | None = None
+        self,
+        oracle: Oracle,
+        *,
+        iterations: int | None = None,
+        solutions: int | None = None,
+        exact: bool = False,
     ) -> None:
-        oracle = require_oracle(oracle)
+        oracle, exact = require_oracle(oracle), require_flag("exact", exact)
         if iterations is not None:
             iterations = require_integer("iterations", iterations)
         if solutions is not None:
             solutions = require_integer("solutions", solutions, minimum=1)
             if solutions > oracle.size:
                 raise InputError(f"solutions is {solutions}; give at most the size, {oracle.size}.")
-        elif iterations is None and not oracle.solutions:
-            raise InputError("Nothing is marked; mark an item, or give iterations.")
-        set_fields(self, oracle=oracle, iterations=iterations, solutions=solutions)
+        elif (iterations is None or exact) and not oracle.solutions:
+            counts = "solutions" if exact else "solutions or iterations"
+            if oracle.solutions is None:
+                raise InputError(
+                    f"The number of solutions is not known; give {counts}, or call "
+                    "find_solution(oracle), which searches for an unknown number."
+                )
+            raise InputError(f"Nothing is marked; mark an item, or give {counts}.")
+        set_fields(self, oracle=oracle, iterations=iterations, solutions=solutions, exact=exact)
+        if exact and iterations is not None and iterations < self.fewest_exact_iterations:
+            raise InputError(
+                f"iterations is {iterations}, and certainty takes at least "
+                f"{format_count(self.fewest_exact_iterations)}; give that many, or none."
+            )
+
+    @property
+    def fewest_exact_iterations(self) -> int:
+        with mpmath.workprec(self.oracle.size.bit_length() + 96):
+            return int(mpmath.ceil(mpmath.pi / (4 * mpmath.asin(self._sine)) - 0.5 - 1e-20))
+
+    @property
+    def kept_share(self) -> float:
+        """It is 1 where the search needs no damping, and then there is no qubit for it."""
+        if not self.exact:
+            return 1.0
+        assert self.iterations is not None
+        with mpmath.workprec(96):
+            return min(
+                float((mpmath.sin(mpmath.pi / (4 * self.iterations + 2)) / self._sine) ** 2), 1
+            )
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        marked = self.oracle.solutions
+        if self.solutions is None or marked in (None, self.solutions):
+            return ()
+        return (f"The search expects {self.solutions:,} solutions, and the oracle marks {marked}.",)
 
     def is_solution(self, outcome: Hashable) -> bool:
         return isinstance(outcome, int) and self.oracle.accepts(outcome)
 
     def describe(self) -> dict[str, object]:
-        return {"problem": "grover", **self.oracle.describe(), "iterations": self.iterations}
+        return {
+            "problem": "grover",
+            **self.oracle.describe(),
+            "iterations": self.iterations,
+            **({"exact": True} if self.exact else {}),
+        }
+
+    @property
+    def _sine(self) -> mpmath.mpf:
+        return mpmath.sqrt(mpmath.mpf(self.solutions or self.oracle.solutions) / self.oracle.size)

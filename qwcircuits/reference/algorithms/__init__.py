@@ -1,3 +1,11 @@
-"""The search algorithms. Importing a module registers its problem."""
+"""The search algorithms. Importing a module registers its problems."""
 
-from qwcircuits.reference.algorithms import distinctness, grover  # noqa: F401
+from qwcircuits.reference.algorithms import (
+    amplification,
+    chain_search,
+    distinctness,
+    estimation,
+    grover,
+)
+
+__all__ = ["amplification", "chain_search", "distinctness", "estimation", "grover"]

@@ -1,102 +1,121 @@
-"""Ambainis's element distinctness (Portugal, chapter 10). The basis is {"subset", "y"}."""
+"""Element distinctness and triangle finding."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
-from itertools import combinations
 
 import numpy as np
 
 from qwcircuits.models.algorithms.distinctness import ElementDistinctness
-from qwcircuits.reference.algebra import Algebra, Array, group_states
+from qwcircuits.models.algorithms.triangles import TriangleFinding
+from qwcircuits.reference.algebra import Algebra, group_states
+from qwcircuits.reference.algorithms.amplification import first_peak_of
+from qwcircuits.reference.algorithms.grover import first_peak, success_after
+from qwcircuits.reference.algorithms.layers import reflection_about
+from qwcircuits.reference.algorithms.subsets import (
+    best_counts,
+    best_tulsi_steps,
+    one_solution_success,
+    subset_states,
+    subset_system,
+    tulsi_success,
+)
 from qwcircuits.reference.system import System, dimension, settle, system
-
-_TIE = 1e-12
 
 
 @dimension.register
 def _dimension(problem: ElementDistinctness) -> int:
-    length = len(problem.values)
-    return math.comb(length, problem.r) * max(length - problem.r, 1)
+    if problem.walks:
+        return subset_states(problem.length, problem.r) << bool(problem.sin_eta)
+    return problem.length ** (problem.r + 1)
+
+
+@dimension.register
+def _triangle_dimension(problem: TriangleFinding) -> int:
+    return subset_states(problem.length, problem.r)
 
 
 @system.register
 def _system(problem: ElementDistinctness, *, dense: bool | None = None) -> System:
-    length, r, size = len(problem.values), problem.r, dimension(problem)
-    algebra = Algebra.for_size(size, dense, coordinates=r + 1)
-    outcomes = list(combinations(range(length), r))
-    subsets = np.array(outcomes)
-    start = np.full(size, size**-0.5, dtype=complex)
-    if r == length:
-        return System({"subset": subsets}, {}, start, [], outcomes, np.zeros(1, dtype=np.int64))
+    if not problem.walks:
+        return _amplified(problem, dense)
+    counts = problem.t1, problem.t2
+    return subset_system(
+        problem.length, problem.r, counts, problem.is_solution, dense, problem.sin_eta
+    )
 
+
+@system.register
+def _triangle_system(problem: TriangleFinding, *, dense: bool | None = None) -> System:
+    counts = problem.t1, problem.t2
+    return subset_system(problem.length, problem.r, counts, problem.is_solution, dense)
+
+
+def _amplified(problem: ElementDistinctness, dense: bool | None) -> System:
     assert problem.t1 is not None and problem.t2 is not None
-    outside = np.ones((len(subsets), length), dtype=bool)
-    np.put_along_axis(outside, subsets, False, axis=1)
-    subset_of, y = np.nonzero(outside)
-    basis = {"subset": subsets[subset_of], "y": y}
-    union_of = _ranks(np.sort(np.column_stack([basis["subset"], y]), axis=1), length)
-    signs = np.array([-1.0 if problem.is_solution(subset) else 1.0 for subset in outcomes])
-    alpha = algebra.reflection(group_states(subset_of))
-    beta = algebra.reflection(group_states(union_of))
-    operators = {
-        "step": algebra.product([alpha, beta]),
-        "alpha": alpha,
-        "beta": beta,
-        "oracle": algebra.diagonal(signs[subset_of]),
-    }
-    schedule = [("oracle", 1), ("step", problem.t2)] * problem.t1
-    return System(basis, operators, start, schedule, outcomes, subset_of)
+    length, size = problem.length, dimension(problem)
+    Algebra.for_size(size, dense=False, coordinates=3 * problem.r + 3)
+    algebra = Algebra(dense=False)
+    drawn = np.indices((length,) * (problem.r + 1)).reshape(-1, size).T
+    sample, y = drawn[:, :-1], drawn[:, -1]
+    collides = np.array(
+        [[problem.is_solution((i, j)) for i in range(length)] for j in range(length)]
+    )
+    oracle = algebra.diagonal(1.0 - 2 * collides[sample, y[:, None]].any(axis=1))
+    on_y = algebra.product([oracle, algebra.reflection(group_states(np.arange(size) // length))])
+    start = algebra.power(on_y, problem.t2) @ np.full(size, size**-0.5, dtype=complex)
+    factors = {"oracle": oracle, "diffusion": reflection_about(start)}
+    return System(
+        {"sample": sample, "y": y},
+        {"step": algebra.product(factors.values()), **factors},
+        start,
+        [("step", problem.t1)],
+        list(map(tuple, drawn.tolist())),
+        np.arange(size),
+    )
 
 
-def _ranks(subsets: Array, length: int) -> Array:
-    """Number sorted rows by the combinatorial number system: Σ binom(s_i, i + 1)."""
-    width = subsets.shape[1]
-    ranks = np.zeros(len(subsets), dtype=np.int64)
-    for i, column in enumerate(subsets.T):
-        ranks += np.array([math.comb(s, i + 1) for s in range(length - width + i + 1)])[column]
-    return ranks
+def one_collision_success(problem: ElementDistinctness) -> float:
+    """A settled problem's success if its list has exactly one collision. It reads no value."""
+    length, r, t1, t2 = problem.length, problem.r, problem.t1, problem.t2
+    assert t1 is not None and t2 is not None
+    if not problem.walks:
+        found, unseen = _sample_chances(length, r, t2)
+        amplified = math.sin((2 * t1 + 1) * math.asin(min(found, 1) ** 0.5)) ** 2
+        return amplified + (unseen and (1 - amplified) * unseen / max(1 - found, unseen))
+    if r == length:
+        return 1.0
+    if problem.sin_eta:
+        return float(tulsi_success(length, r, [t1], problem.k, problem.sin_eta)[0])
+    return float(one_solution_success(length, r, [t1], [t2], problem.k)[0, 0])
 
 
-def one_collision_success(length: int, r: int, t1s: Sequence[int], t2s: Sequence[int]) -> Array:
-    """The success at each t1 (rows) and t2 (columns), in the five-dimensional model (10.3.1).
-
-    A state's class is how many of the two colliding indices S holds, and whether y is one of them.
-    """
-    in_subset, is_y = np.array([(0, 0), (0, 1), (1, 0), (1, 1), (2, 0)]).T
-    rest = float(length - r)
-    ways_for_subset = np.array([rest * (rest - 1), 2 * r * rest, r * (r - 1)])[in_subset]
-    ways_for_y = np.where(is_y, 2 - in_subset, rest - 2 + in_subset)
-    sizes = ways_for_subset * ways_for_y
-    occurs = sizes > 0
-    sizes, in_subset, is_y = sizes[occurs], in_subset[occurs], is_y[occurs]
-
-    algebra = Algebra(dense=True)
-    alpha = algebra.reflection(group_states(in_subset, sizes))
-    beta = algebra.reflection(group_states(in_subset + is_y, sizes))
-    oracle = np.diag(np.where(in_subset == 2, -1.0, 1.0))
-    rounds = np.array([algebra.power(beta @ alpha, t2) @ oracle for t2 in t2s])
-    start = np.sqrt(sizes / sizes.sum())
-    return np.array([(algebra.power(rounds, t1) @ start)[:, -1] ** 2 for t1 in t1s])
+def _sample_chances(length: int, r: int, t2: int) -> tuple[float, float]:
+    """How often the preparation finds the collision, and how often it lies in the sample unseen."""
+    misses_one, misses_both = (1 - 1 / length) ** r, (1 - 2 / length) ** r
+    one, both = 2 * (misses_one - misses_both), max(1 - 2 * misses_one + misses_both, 0)
+    with_both = success_after(length, 2, t2)
+    return one * success_after(length, 1, t2) + both * with_both, both * (1 - with_both)
 
 
 @settle.register
 def _settle(problem: ElementDistinctness) -> tuple[ElementDistinctness, tuple[str, ...]]:
-    length, r = len(problem.values), problem.r
+    length, r, t1, t2 = problem.length, problem.r, problem.t1, problem.t2
+    if t1 is not None and t2 is not None:
+        return problem, ()
+    if not problem.walks:
+        t2 = first_peak(length, 1) if t2 is None else t2
+        t1 = first_peak_of(max(_sample_chances(length, r, t2)[0], 1e-30)) if t1 is None else t1
+        note = f"Chose t1 = {t1} and t2 = {t2}: the first peak if there is one solution."
+    elif problem.sin_eta:
+        t1, note = best_tulsi_steps(length, r, problem.k, problem.sin_eta)
+    else:
+        t1, t2, note = best_counts(length, r, problem.k, t1, t2)
+    return replace(problem, t1=t1, t2=t2), (note,)
+
+
+@settle.register
+def _settle_triangles(problem: TriangleFinding) -> tuple[TriangleFinding, tuple[str, ...]]:
     if problem.t1 is not None and problem.t2 is not None:
         return problem, ()
-    if r == length:
-        return replace(problem, t1=0, t2=0), ("The subset is the whole list, so there is no walk.",)
-
-    def candidates(given: int | None, asymptotic: float) -> Sequence[int]:
-        return range(round(asymptotic) + 2) if given is None else [given]
-
-    t1s = candidates(problem.t1, math.pi * math.sqrt(r) / 4)
-    t2s = candidates(problem.t2, math.pi * math.sqrt(r / 8))
-    success = one_collision_success(length, r, t1s, t2s)
-    best = [(t1s[i], t2s[j]) for i, j in np.argwhere(success >= success.max() - _TIE)]
-    t1, t2 = min(best, key=lambda pair: (math.prod(pair), pair))
-    return replace(problem, t1=t1, t2=t2), (
-        f"Chose t1 = {t1} and t2 = {t2}: the best pair up to ({t1s[-1]}, {t2s[-1]}) "
-        f"for {length:,} values with one collision.",
-    )
+    t1, t2, note = best_counts(problem.length, problem.r, 3, problem.t1, problem.t2)
+    return replace(problem, t1=t1, t2=t2), (note,)

@@ -11,6 +11,7 @@ from qwcircuits.limits import format_count
 from qwcircuits.models.algorithms.grover import Grover
 from qwcircuits.models.algorithms.oracle import MarkedItems, Oracle
 from qwcircuits.reference.algebra import Algebra, basis_states, group_states
+from qwcircuits.reference.algorithms.layers import layered
 from qwcircuits.reference.system import System, dimension, settle, system
 
 
@@ -48,26 +49,30 @@ def _angle(size: int, solutions: int) -> mpmath.mpf:
 
 @dimension.register
 def _dimension(problem: Grover) -> int:
-    return problem.oracle.size
+    return problem.oracle.size << (problem.iterations is not None and problem.kept_share < 1)
 
 
 @system.register
 def _system(problem: Grover, *, dense: bool | None = None) -> System:
     assert problem.iterations is not None
-    size = problem.oracle.size
-    algebra = Algebra.for_size(size, dense, coordinates=1)
+    size, share = problem.oracle.size, problem.kept_share
+    algebra = Algebra.for_size(dimension(problem), dense, coordinates=1)
+    basis, good = {"item": np.arange(size)}, accepted_items(problem.oracle)
+    weights = np.full(size, 1 / size)
+    if share < 1:
+        basis, good = layered(basis, "damping", 2), good + size
+        weights = np.kron([1 - share, share], weights)
     factors = {
-        "oracle": algebra.negation(basis_states(size, accepted_items(problem.oracle))),
-        "diffusion": algebra.reflection(group_states(np.zeros(size, dtype=np.int64))),
+        "oracle": algebra.negation(basis_states(len(weights), good)),
+        "diffusion": algebra.reflection(group_states(np.zeros(len(weights), np.int64), weights)),
     }
-    items = np.arange(size)
     return System(
-        basis={"item": items},
+        basis=basis,
         operators={"step": algebra.product(factors.values()), **factors},
-        start=np.full(size, size**-0.5, dtype=complex),
+        start=np.sqrt(weights).astype(complex),
         schedule=[("step", problem.iterations)],
         outcomes=range(size),
-        outcome_of=items,
+        outcome_of=basis["item"],
     )
 
 
@@ -77,8 +82,9 @@ def _settle(problem: Grover) -> tuple[Grover, tuple[str, ...]]:
         return problem, ()
     size, solutions = problem.oracle.size, problem.solutions or problem.oracle.solutions
     assert solutions
-    iterations = first_peak(size, solutions)
+    iterations = problem.fewest_exact_iterations if problem.exact else first_peak(size, solutions)
+    reason = "the fewest that give certainty" if problem.exact else "the first peak of success"
     return replace(problem, iterations=iterations), (
-        f"Chose iterations = {format_count(iterations)}: the first peak of the success "
-        f"probability for {format_count(solutions)} of {format_count(size)} items.",
+        f"Chose iterations = {format_count(iterations)}: {reason} "
+        f"for {format_count(solutions)} of {format_count(size)} items.",
     )

@@ -1,5 +1,12 @@
-"""Oracles and the search algorithms as circuits."""
+"""Oracles and the search algorithms as circuits. Importing a module registers its problems."""
 
-from qwcircuits.synthesis.algorithms import distinctness, grover
+from qwcircuits.synthesis.algorithms import (
+    amplification,
+    chain_search,
+    distinctness,
+    estimation,
+    grover,
+    triangles,
+)
 
-__all__ = ["distinctness", "grover"]
+__all__ = ["amplification", "chain_search", "distinctness", "estimation", "grover", "triangles"]

@@ -1,71 +1,96 @@
-"""The reflection that negates the states in which two registers hold equal values."""
+"""Reflections that negate the states in which any one of many tests on stored data passes."""
 
-from collections.abc import Iterator, Sequence
-from itertools import combinations
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+from itertools import combinations, groupby
+from math import comb
+from typing import Any
 
 from qwcircuits.blocks import Builder, Wires
 from qwcircuits.synthesis.algorithms.subset_walk import compare_and_swap
 from qwcircuits.synthesis.arithmetic import equal
 
-_Pair = tuple[Wires, Wires]
+Test = Callable[..., AbstractContextManager[list[int]]]
+"""`test(b, *registers)` yields literals that all hold where the registers pass."""
+
+Case = Sequence[Wires]
+
 _FEWEST_TO_SORT = 24
+_COMPARISONS_PER_EXCHANGE = 3  # an exchange costs about as much as so many tests of equality
 
 
-def negate_if_any_equal(b: Builder, registers: Sequence[Wires]) -> None:
-    """Compare all r²/2 pairs, or, for many registers, sort them and compare neighbours."""
-    network = list(_sorting_network(len(registers)))
-    if len(registers) >= _FEWEST_TO_SORT and b.spare >= len(network) + 2 * len(registers):
-        with b.ancillas(len(network)) as flags:
+@contextmanager
+def all_equal(b: Builder, first: Wires, *others: Wires) -> Iterator[list[int]]:
+    with ExitStack() as stack:
+        yield [same for other in others for same in stack.enter_context(equal(b, first, other))]
 
-            def sort() -> None:
-                for flag, (low, high) in zip(flags, network, strict=True):
-                    b.call(compare_and_swap, ((flag,), registers[low], registers[high], (), ()))
 
-            with b.computed(sort):
-                _negate_if_any(b, [[pair] for pair in zip(registers, registers[1:], strict=False)])
-        return
-    pairs = list(combinations(registers, 2))
-    if 2 * len(pairs) <= b.spare or len(pairs) == 1:
-        _negate_if_any(b, [[pair] for pair in pairs])
+@contextmanager
+def claw(b: Builder, first: Wires, second: Wires) -> Iterator[list[int]]:
+    """Equal but for the lowest bits, which say from which list each value comes."""
+    with equal(b, first, second) as (same_list, *same_value):
+        yield [~same_list, *same_value]
+
+
+def negate_if_any_equal(b: Builder, registers: Sequence[Wires], k: int, test: Test) -> None:
+    """Test every k of the registers or, where that is cheaper, sort them and test neighbours."""
+    network, count = list(_sorting_network(len(registers))), len(registers)
+    if k == 2:
+        sorts = count >= _FEWEST_TO_SORT and b.spare >= len(network) + 2 * count
     else:
-        rows = enumerate(registers[:-1], start=1)
-        _negate_if_any(b, [[(first, other) for other in registers[k:]] for k, first in rows])
+        sorts = comb(count, k) * (k - 1) > _COMPARISONS_PER_EXCHANGE * len(network) + count
+    if not sorts:
+        negate_if_any(b, test, list(combinations(registers, k)))
+        return
+    with b.ancillas(len(network)) as flags:
+
+        def sort() -> None:
+            for flag, (low, high) in zip(flags, network, strict=True):
+                b.call(compare_and_swap, ((flag,), registers[low], registers[high], (), ()))
+
+        with b.computed(sort):
+            negate_if_any(b, test, list(zip(registers, registers[k - 1 :], strict=False)))
 
 
-def _negate_if_any(b: Builder, groups: Sequence[Sequence[_Pair]]) -> None:
-    """One flag per group says that a pair of it is equal. The last pair of all needs none."""
-    *earlier, ((first, second),) = groups
-    with b.ancillas(len(earlier)) as flags:
+def negate_if_any(b: Builder, test: Test, cases: Sequence[Case]) -> None:
+    """Each case has a flag or, with few ancillas, each run of cases with one first register."""
+    *earlier, last = cases  # the last needs no flag
+    if 2 * len(cases) <= b.spare:
+        groups = [[case] for case in earlier]
+    else:
+        groups = [list(run) for _, run in groupby(earlier, key=lambda case: case[0])]
+    with b.ancillas(len(groups)) as flags:
 
         def write_flags() -> None:
-            for flag, group in zip(flags, earlier, strict=True):
-                _write_any_equal(b, flag, group)
+            for flag, group in zip(flags, groups, strict=True):
+                _write_any(b, flag, test, group)
 
         with b.computed(write_flags), b.controlled(*(~flag for flag in flags)):
             b.negate()
-            with equal(b, first, second) as same:
-                b.negate(*same)
+            with test(b, *last) as passes:
+                b.negate(*passes)
     b.negate()
 
 
-def _write_any_equal(b: Builder, flag: int, pairs: Sequence[_Pair]) -> None:
-    if len(pairs) == 1:
-        b.call(_write_equal, ((flag,), *pairs[0]))
+def _write_any(b: Builder, flag: int, test: Test, cases: Sequence[Case]) -> None:
+    if len(cases) == 1:
+        b.call(_write_passes, ((flag,), *cases[0]), test)
         return
-    with b.ancillas(len(pairs)) as flags:
+    with b.ancillas(len(cases)) as flags:
 
         def write_flags() -> None:
-            for each, pair in zip(flags, pairs, strict=True):
-                b.call(_write_equal, ((each,), *pair))
+            for each, case in zip(flags, cases, strict=True):
+                b.call(_write_passes, ((each,), *case), test)
 
         with b.computed(write_flags):
             b.write_and(flag, *(~each for each in flags))
             b.x(flag)
 
 
-def _write_equal(b: Builder, flag: Wires, first: Wires, second: Wires) -> None:
-    with equal(b, first, second) as same:
-        b.write_and(flag[0], *same)
+def _write_passes(b: Builder, flag: Wires, *registers_and_test: Any) -> None:
+    *registers, test = registers_and_test
+    with test(b, *registers) as passes:
+        b.write_and(flag[0], *passes)
 
 
 def _sorting_network(count: int) -> Iterator[tuple[int, int]]:

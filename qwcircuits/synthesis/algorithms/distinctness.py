@@ -1,41 +1,158 @@
 """Element distinctness. The list enters the circuit through its sealed lookups alone."""
 
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cached_property
+
 import numpy as np
 
-from qwcircuits.blocks import Builder, Wires
+from qwcircuits.blocks import Block, Builder, Call, Wires
 from qwcircuits.models.algorithms.distinctness import ElementDistinctness
+from qwcircuits.models.algorithms.lists import FunctionValues, UnknownValues
 from qwcircuits.models.readout import Field, Readout
-from qwcircuits.synthesis.algorithms.collisions import negate_if_any_equal
-from qwcircuits.synthesis.algorithms.subset_walk import SubsetWalk
-from qwcircuits.synthesis.layout import Basis, Fields, Layout, bits_for, synthesize
-from qwcircuits.synthesis.selection import lookup
+from qwcircuits.synthesis.algorithms.collisions import (
+    all_equal,
+    claw,
+    negate_if_any,
+    negate_if_any_equal,
+)
+from qwcircuits.synthesis.algorithms.subset_walk import SubsetWalk, cut
+from qwcircuits.synthesis.algorithms.user_circuit import apply_circuit, placed
+from qwcircuits.synthesis.arithmetic import equal
+from qwcircuits.synthesis.layout import Basis, Fields, Layout, Values, bits_for, synthesize
+from qwcircuits.synthesis.preparation import prepare_uniform, reflect_about, reflect_about_uniform
+from qwcircuits.synthesis.selection import for_each_monomial, lookup
+
+_BARRIER = Call(Block((), sealed=True))
 
 
 @synthesize.register
 def _element_distinctness(problem: ElementDistinctness, b: Builder) -> Layout:
+    if problem.walks:
+        layout = _ValueWalk(problem, b).search(problem.t1, problem.t2, problem.sin_eta)
+    else:
+        layout = _amplified(problem, b)
+    return replace(layout, is_worst_case=isinstance(problem.values, UnknownValues))
+
+
+class _List:
+    """The list as the circuit sees it. In a claw, a lowest bit says which list a value is from."""
+
+    def __init__(self, problem: ElementDistinctness, b: Builder) -> None:
+        self.problem, self.b = problem, b
+        self.bits = problem.value_bits + bool(problem.split)
+
+    @cached_property
+    def table(self) -> tuple[int, ...]:
+        codes, split = self.problem.codes, self.problem.split
+        return tuple(2 * code + (i >= split) for i, code in enumerate(codes)) if split else codes
+
+    def query(self, index: Wires, value: Wires) -> None:
+        values = self.problem.values
+        build, source = (
+            (_evaluate, values)
+            if isinstance(values, FunctionValues)
+            else (_dearest_lookup, values.length)
+            if isinstance(values, UnknownValues)
+            else (lookup, self.table)
+        )
+        self.b.call(build, (index, value), source, name="lookup", queries=1, sealed=True)
+
+    def encode(self, registers: Sequence[Wires], members: Sequence[Values]) -> Fields:
+        table = np.array(self.table, dtype=object if self.bits > 62 else np.int64)
+        return [(wires, table[each]) for wires, each in zip(registers, members, strict=True)]
+
+
+def _evaluate(b: Builder, index: Wires, value: Wires, function: FunctionValues) -> None:
+    given = dict(zip(function.inputs, index, strict=False))
+    given.update(zip(function.outputs, value, strict=True))
+    with placed(b, function.gates, given) as wires:
+        apply_circuit(b, wires, function.gates)
+
+
+def _dearest_lookup(b: Builder, index: Wires, value: Wires, length: int) -> None:
+    """A lookup in which every term writes every bit, and no gate cancels between terms."""
+
+    def write(_: int, *literals: int) -> None:
+        with b.controlled(*literals):
+            b.xor(value, (1 << len(value)) - 1)
+            b.extend([_BARRIER])
+
+    for_each_monomial(b, index, length, write)
+
+
+class _ValueWalk(SubsetWalk):
+    """Each index of S has its value beside it."""
+
+    def __init__(self, problem: ElementDistinctness, b: Builder) -> None:
+        self.problem, self.list = problem, _List(problem, b)
+        super().__init__(b, problem.length, problem.r, problem.r * self.list.bits, self.list.bits)
+        self.data = cut(self.stored, self.r)
+
+    def load(self) -> None:
+        for index, value in zip(self.indices, self.data, strict=True):
+            self.list.query(index, value)
+
+    def query_outside(self, outside: Wires) -> None:
+        self.list.query(self.y, outside)
+
+    def exchanged(self, slot: int, outside: Wires) -> tuple[Wires, Wires]:
+        return self.data[slot], self.data[slot + 1] if slot + 1 < self.r else outside
+
+    def negate_marked(self) -> None:
+        test = claw if self.problem.split else all_equal
+        negate_if_any_equal(self.b, self.data, self.problem.k, test)
+
+    def encode_stored(self, members: Sequence[Values]) -> Fields:
+        return self.list.encode(self.data, members)
+
+
+def _amplified(problem: ElementDistinctness, b: Builder) -> Layout:
+    """Query a sample, search for a partner of it, and amplify that (Buhrman et al., 2001)."""
     assert problem.t1 is not None and problem.t2 is not None
-    length = len(problem.values)
+    values, length, r, searches = _List(problem, b), problem.length, problem.r, problem.t2
+    pos = b.register("pos", (r + 1) * bits_for(length))
+    *sample, y = cut(pos, r + 1)
+    data = cut(b.register("values", r * values.bits), r)
 
-    def query(index: Wires, value: Wires) -> None:
-        b.call(lookup, (index, value), problem.values, name="lookup", queries=1, sealed=True)
+    def negate_partners() -> None:
+        with b.ancillas(values.bits) as outside, b.computed(values.query, y, outside):
+            if problem.split:
+                negate_if_any(b, claw, [(value, outside) for value in data])
+            else:
+                cases = [(value, outside, i, y) for value, i in zip(data, sample, strict=True)]
+                negate_if_any(b, _equal_elsewhere, cases)
 
-    walk = SubsetWalk(b, length, problem.r, problem.value_bits, query)
     with b.section("preparation"):
-        walk.prepare()
-    if walk.y:
-        with b.repeat(problem.t1):
-            with b.section("oracle"):
-                negate_if_any_equal(b, walk.data)
-            with b.repeat(problem.t2), b.section("step"):
-                walk.step()
+        for index in (*sample, y):
+            prepare_uniform(b, index, length)
+        for index, value in zip(sample, data, strict=True):
+            values.query(index, value)
+        if searches:
+            with b.repeat(searches):
+                negate_partners()
+                reflect_about_uniform(b, y, length)
+    with b.repeat(problem.t1), b.section("step"):
+        with b.section("oracle"):
+            negate_partners()
+        with b.section("diffusion"):
+            reflect_about(b, pos, b.extend, b.sections["preparation"].ops)
 
     def encode(basis: Basis) -> Fields:
-        members = list(basis["subset"].astype(int).T)
-        values = np.array(problem.values, dtype=object if problem.value_bits > 62 else np.int64)
-        fields = list(zip(walk.indices, members, strict=True))
-        fields += [(data, values[member]) for data, member in zip(walk.data, members, strict=True)]
-        return [*fields, (walk.y, basis["y"])] if walk.y else fields
+        members = list(basis["sample"].astype(int).T)
+        return [*zip(sample, members, strict=True), (y, basis["y"]), *values.encode(data, members)]
 
-    return Layout(
-        encode, walk.pos, Readout("subset", (Field(bits_for(length), length),) * problem.r)
-    )
+    return Layout(encode, pos, Readout("tuple", (Field(len(y), length),) * (r + 1)))
+
+
+@contextmanager
+def _equal_elsewhere(
+    b: Builder, value: Wires, other_value: Wires, index: Wires, other_index: Wires
+) -> Iterator[list[int]]:
+    with (
+        equal(b, index, other_index) as same_index,
+        b.conjunction(same_index) as itself,
+        equal(b, value, other_value) as same_value,
+    ):
+        yield [~itself, *same_value]

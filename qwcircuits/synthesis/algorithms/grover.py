@@ -4,20 +4,33 @@ from qwcircuits.blocks import Builder
 from qwcircuits.models.algorithms.grover import Grover
 from qwcircuits.models.readout import Readout
 from qwcircuits.synthesis.algorithms.oracles import negate_solutions
-from qwcircuits.synthesis.layout import Layout, bits_for, synthesize
-from qwcircuits.synthesis.preparation import prepare_uniform, reflect_about_uniform
+from qwcircuits.synthesis.layout import Basis, Fields, Layout, bits_for, synthesize
+from qwcircuits.synthesis.preparation import prepare_uniform, reflect_about, reflect_about_uniform
 
 
 @synthesize.register
 def _grover(problem: Grover, b: Builder) -> Layout:
     assert problem.iterations is not None
-    size = problem.oracle.size
+    size, share = problem.oracle.size, problem.kept_share
     item = b.register("pos", max(bits_for(size), 1))
-    with b.section("preparation"):
+    damping = b.register("damping", 1) if share < 1 else ()
+
+    def prepare() -> None:
         prepare_uniform(b, item, size)
+        for wire in damping:
+            b.split(wire, (1 - share, share))
+
+    def encode(basis: Basis) -> Fields:
+        return [(item, basis["item"]), *([(damping, basis["damping"])] if damping else [])]
+
+    with b.section("preparation"):
+        prepare()
     with b.repeat(problem.iterations), b.section("step"):
-        with b.section("oracle", queries=1):
+        with b.section("oracle", queries=1), b.controlled(*damping):
             negate_solutions(problem.oracle, b, item)
         with b.section("diffusion"):
-            reflect_about_uniform(b, item, size)
-    return Layout(lambda basis: [(item, basis["item"])], item, Readout.integer(len(item), size))
+            if damping:
+                reflect_about(b, (*item, *damping), prepare)
+            else:
+                reflect_about_uniform(b, item, size)
+    return Layout(encode, item, Readout.integer(len(item), size))

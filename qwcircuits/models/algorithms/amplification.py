@@ -1,0 +1,109 @@
+"""Amplitude amplification (Brassard, Høyer, Mosca and Tapp, 2002).
+
+The basis is that of the preparation, or {"item"} for a circuit. With |ψ⟩ the prepared state, a
+"step" is the "oracle", −1 on the good items or on all states at good vertices, and then the
+"diffusion" 2|ψ⟩⟨ψ| − I.
+"""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+from qwcircuits.errors import InputError, require_integer
+from qwcircuits.models.algorithms.oracle import Oracle, require_oracle
+from qwcircuits.models.algorithms.user_circuit import UserCircuit, is_circuit
+from qwcircuits.models.base import Problem, set_fields
+from qwcircuits.models.walks.base import as_vertices, require_real
+from qwcircuits.models.walks.problems import Evolution, SpatialSearch, require_fixed
+
+
+@dataclass(frozen=True, init=False)
+class Amplification(Problem):
+    """Raise the probability that a preparation gives a `good` outcome.
+
+    The preparation is a SpatialSearch, whose marked vertices are good; an Evolution, with `good`
+    vertices; or a Qiskit circuit, with a `good` Oracle on its first qubits.
+
+    With no `iterations`, the first peak is chosen for the `probability` that the preparation
+    succeeds alone. For vertices and marked items, that comes from the reference by default.
+    """
+
+    preparation: SpatialSearch | Evolution | UserCircuit
+    good: Any
+    iterations: int | None
+    probability: float | None
+
+    is_search = True
+
+    def __init__(
+        self,
+        preparation: object,
+        good: object = None,
+        *,
+        iterations: int | None = None,
+        probability: float | None = None,
+    ) -> None:
+        if iterations is not None:
+            iterations = require_integer("iterations", iterations)
+        if probability is not None:
+            probability = require_real("probability", probability)
+            if not 0 < probability <= 1:
+                raise InputError(f"probability is {probability}; give one above 0 and at most 1.")
+        if isinstance(preparation, SpatialSearch | Evolution):
+            good = _good_vertices(preparation, good)
+        elif is_circuit(preparation) or isinstance(preparation, UserCircuit):
+            preparation, good = UserCircuit.of(preparation), require_oracle(good)
+            _check_fit(preparation, good)
+            if good.solutions is None and iterations is None and probability is None:
+                raise InputError(
+                    "How often the preparation succeeds is not known; give probability or "
+                    "iterations."
+                )
+        else:
+            raise InputError(
+                f"The preparation is {preparation!r}; give a SpatialSearch, an Evolution or a "
+                "QuantumCircuit."
+            )
+        set_fields(
+            self, preparation=preparation, good=good, iterations=iterations, probability=probability
+        )
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return () if isinstance(self.preparation, UserCircuit) else self.preparation.notes
+
+    def is_solution(self, outcome: Hashable) -> bool:
+        if isinstance(self.preparation, UserCircuit):
+            return isinstance(outcome, int) and self.good.accepts(outcome)
+        return self.preparation.walk.finds(outcome, self.good)
+
+    def describe(self) -> dict[str, object]:
+        if isinstance(self.preparation, UserCircuit):
+            inner = {"preparation_qubits": self.preparation.width, **self.good.describe()}
+        else:
+            inner = {**self.preparation.describe(), "marked": list(self.good)}
+        return {**inner, "problem": "amplitude amplification", "iterations": self.iterations}
+
+
+def _good_vertices(run: SpatialSearch | Evolution, given: object) -> tuple[Hashable, ...]:
+    if isinstance(run, SpatialSearch):
+        if given is not None and as_vertices(run.walk.graph, given) != run.marked:
+            raise InputError(f"good is {given!r}; leave it out, as a search's marks are good.")
+        return run.marked
+    require_fixed(run.walk, "Amplification")
+    if run.absorbing:
+        raise InputError("An absorbing walk cannot be amplified; leave absorbing out.")
+    vertices = () if given is None else as_vertices(run.walk.graph, given)
+    if not vertices:
+        raise InputError("No vertex is good; give at least one after the evolution.")
+    run.walk.check_marked(list(map(run.walk.graph.index, vertices)), "phase")
+    return vertices
+
+
+def _check_fit(circuit: UserCircuit, oracle: Oracle) -> None:
+    bits = (oracle.size - 1).bit_length()
+    if not 0 < bits <= circuit.width or oracle.size != 1 << bits:
+        raise InputError(
+            f"The oracle has {oracle.size} items and the circuit {circuit.width} qubits; give an "
+            f"oracle on all values of its first n qubits, of size 2^n from 2 to 2^{circuit.width}."
+        )

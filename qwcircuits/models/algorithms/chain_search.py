@@ -1,0 +1,159 @@
+"""Detecting and finding the marked states of a reversible Markov chain.
+
+Szegedy's W = R_B·R_A is U² for U = swap·R_A, and on a reversible chain U is the flip-flop Grover
+walk of a weighted graph. Both algorithms estimate the phases of that half step: it costs half as
+much, and it tells the eigenvalue −1 of a bipartite graph from the stationary one, as W does not.
+
+The basis is that of the coined walk, with the coordinate "phase", whose value x applies U^x.
+"""
+
+import math
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+from qwcircuits.errors import InputError, require_integer
+from qwcircuits.graphs import Network
+from qwcircuits.models.algorithms.estimation import require_bits
+from qwcircuits.models.base import Problem, set_fields
+from qwcircuits.models.walks.base import Walk, as_vertices
+from qwcircuits.models.walks.coined import CoinedWalk
+from qwcircuits.models.walks.problems import require_fixed
+from qwcircuits.models.walks.szegedy import SzegedyWalk
+
+_BALANCE_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True, init=False)
+class _OnChain(Problem):
+    walk: CoinedWalk
+    marked: tuple[Hashable, ...]
+    bits: int | None
+
+    def __init__(self, walk: object, marked: object, *, bits: int | None = None) -> None:
+        half_step = _half_step(walk)
+        set_fields(
+            self,
+            walk=half_step,
+            marked=as_vertices(half_step.graph, marked),
+            bits=None if bits is None else require_bits(bits),
+        )
+        half_step.check_start(None, None)
+        half_step.check_marked(self.marked_indices, "coin")
+
+    @property
+    def marked_indices(self) -> tuple[int, ...]:
+        return tuple(map(self.walk.graph.index, self.marked))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.walk.notes
+
+    def describe(self) -> dict[str, object]:
+        return {**self.walk.describe(), "marked": list(self.marked), "bits": self.bits}
+
+
+@dataclass(frozen=True, init=False)
+class Detection(_OnChain):
+    """Szegedy's test of whether any vertex is marked. The outcome is True or False.
+
+    `walk` is a graph, a stochastic matrix or a SzegedyWalk, with a reversible chain. One query
+    tests the stationary state, into the coordinate "seen". The marked vertices then become sinks,
+    and phase estimation to `bits` places tests whether that state still stands still.
+
+    True is never wrong. The default `bits` depend on the chain alone, and miss a marked vertex
+    with probability 1/4 at most.
+    """
+
+    def describe(self) -> dict[str, object]:
+        return {"problem": "detection", **super().describe()}
+
+
+@dataclass(frozen=True, init=False)
+class MNRSSearch(_OnChain):
+    """The search of Magniez, Nayak, Roland and Santha (2011).
+
+    `walk` is a graph, a stochastic matrix or a SzegedyWalk, with a reversible chain. After the
+    "setup" of the stationary state, each of the `iterations` is a "check", −1 on marked vertices,
+    and a reflection about that state. The reflection runs `repetitions` phase estimations of `bits`
+    places, each a series of "update" steps, negates unless all read 0, and undoes them.
+
+    By default `bits` resolve the spectral gap, and the `repetitions` keep the error of all the
+    reflections together below 1/2. With `bits` given there is one repetition by default.
+    """
+
+    repetitions: int | None
+    iterations: int | None
+
+    is_search = True
+
+    def __init__(
+        self,
+        walk: object,
+        marked: object,
+        *,
+        bits: int | None = None,
+        repetitions: int | None = None,
+        iterations: int | None = None,
+    ) -> None:
+        super().__init__(walk, marked, bits=bits)
+        if repetitions is not None:
+            repetitions = require_integer("repetitions", repetitions, minimum=1)
+        if iterations is not None:
+            iterations = require_integer("iterations", iterations)
+        if not self.marked:
+            raise InputError("No vertex is marked; give at least one.")
+        set_fields(self, repetitions=repetitions, iterations=iterations)
+
+    def is_solution(self, outcome: Hashable) -> bool:
+        return outcome in self.marked
+
+    def describe(self) -> dict[str, object]:
+        counts = {"repetitions": self.repetitions, "iterations": self.iterations}
+        return {"problem": "MNRS search", **super().describe(), **counts}
+
+
+def _half_step(given: object) -> CoinedWalk:
+    walk = given if isinstance(given, Walk) else SzegedyWalk(given)
+    if isinstance(walk, SzegedyWalk):
+        graph = _flows(walk) if walk.graph.directed else walk.graph
+        weighted = walk.weighted or walk.graph.directed
+        walk = CoinedWalk(graph, coin="grover", shift="flip-flop", weighted=weighted)
+    if not isinstance(walk, CoinedWalk) or walk != CoinedWalk(
+        walk.graph, coin="grover", shift="flip-flop", weighted=walk.weighted
+    ):
+        raise InputError(
+            f"This {type(walk).__name__} is not the walk of a Markov chain; give a graph, a "
+            "stochastic matrix, a SzegedyWalk or a plain flip-flop Grover walk."
+        )
+    require_fixed(walk, "A search")
+    return walk
+
+
+def _flows(walk: SzegedyWalk) -> Network:
+    """The graph whose weights are π_x·p_xy, which detailed balance makes symmetric."""
+    graph = walk.graph
+    rows = [walk.row(x) for x in range(graph.order)]
+    mass: dict[int, float] = {}
+    for root in range(graph.order):
+        waiting = [] if root in mass else [root]
+        mass.setdefault(root, 1.0)
+        for x in waiting:
+            for y, forward in rows[x].items():
+                flow, back = mass[x] * forward, rows[y].get(x)
+                if back and y not in mass:
+                    mass[y] = flow / back
+                    waiting.append(y)
+                if not back or not math.isclose(flow, mass[y] * back, rel_tol=_BALANCE_TOLERANCE):
+                    raise InputError(
+                        f"The chain is not reversible: the flow from {graph.vertex(x)!r} to "
+                        f"{graph.vertex(y)!r} cannot balance the flow back. Give a reversible "
+                        "one, or use SpatialSearch(SzegedyWalk(chain), marked)."
+                    )
+    return Network(
+        tuple(map(graph.vertex, range(graph.order))),
+        tuple(map(tuple, rows)),
+        tuple(
+            tuple(mass[min(x, y)] * rows[min(x, y)][max(x, y)] for y in row)
+            for x, row in enumerate(rows)
+        ),
+    )

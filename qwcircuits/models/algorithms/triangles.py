@@ -1,0 +1,74 @@
+"""Triangle finding by the subset walk. Its basis and operators are as in element distinctness."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+
+from qwcircuits.errors import InputError
+from qwcircuits.graphs import Graph, Network, as_graph
+from qwcircuits.limits import Limit
+from qwcircuits.models.algorithms.distinctness import subset_counts
+from qwcircuits.models.base import Problem, set_fields
+
+TRIANGLE_VERTICES = Limit("QWCIRCUITS_MAX_TRIANGLE_VERTICES", lambda: 256, "vertices")
+
+
+@dataclass(frozen=True, init=False)
+class TriangleFinding(Problem):
+    """Look for three mutually adjacent vertices, by a walk on the subsets of `r` vertices.
+
+    The walk stores the edges among its vertices, and reads them from an adjacency oracle:
+    r(r − 1)/2 + 2·r·t1·t2 queries. That grows as N^(3/2), like Grover's search over triples.
+
+    `r` defaults to ⌊N^(3/4)⌋, and `t1` and `t2` to the best pair for a graph with one triangle. An
+    outcome is a subset, as a sorted tuple of places in the graph's vertex order; `triangle` gives
+    the labels of a triangle in it.
+    """
+
+    graph: Graph
+    r: int
+    t1: int | None
+    t2: int | None
+
+    is_search = True
+
+    def __init__(
+        self, graph: object, *, r: int | None = None, t1: int | None = None, t2: int | None = None
+    ) -> None:
+        given = as_graph(graph)
+        if given.directed:
+            raise InputError("The graph is directed; give graph.to_undirected().")
+        TRIANGLE_VERTICES.check(given.order, "The adjacency oracle")
+        if given.order < 3:
+            raise InputError(f"A triangle has three vertices, and the graph has {given.order}.")
+        r, t1, t2 = subset_counts(given.order, 3, r, t1, t2)
+        set_fields(self, graph=given, r=r, t1=t1, t2=t2)
+
+    @property
+    def length(self) -> int:
+        return self.graph.order
+
+    @cached_property
+    def neighbours(self) -> tuple[frozenset[int], ...]:
+        return tuple(frozenset(self.graph.heads(v)) - {v} for v in range(self.length))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        if isinstance(self.graph, Network) and self.graph.has_weights:
+            return ("The graph's edge weights went unused; a triangle needs only its edges.",)
+        return ()
+
+    def triangle(self, subset: Iterable[int]) -> tuple[Hashable, ...] | None:
+        """The labels of the first triangle among these vertex indices, if there is one."""
+        for triple in combinations(subset, 3):
+            if all(v in self.neighbours[u] for u, v in combinations(triple, 2)):
+                return tuple(map(self.graph.vertex, triple))
+        return None
+
+    def is_solution(self, outcome: Hashable) -> bool:
+        return isinstance(outcome, tuple) and self.triangle(outcome) is not None
+
+    def describe(self) -> dict[str, object]:
+        counts = {"r": self.r, "t1": self.t1, "t2": self.t2}
+        return {"problem": "triangle finding", "graph": repr(self.graph), **counts}

@@ -1,0 +1,171 @@
+"""A user's Qiskit circuit, frozen as controlled one-qubit matrices, and its action on bits."""
+
+import cmath
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from numbers import Integral
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qwcircuits import limits
+from qwcircuits.errors import InputError
+
+Entries = tuple[complex, complex, complex, complex]
+NOT: Entries = (0, 1, 1, 0)
+
+_NEGLIGIBLE = 1e-12
+_TOLERANCE = 1e-9
+_BYTES_PER_AMPLITUDE = 160
+
+
+class Operation(NamedTuple):
+    """A 2×2 matrix, by rows, on `target` where every control holds: `q` for 1 and `~q` for 0.
+
+    With no target, its first entry multiplies the state.
+    """
+
+    matrix: Entries
+    target: int | None
+    controls: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class UserCircuit:
+    """`scratch` lists the qubits of the circuit's ancilla registers."""
+
+    width: int
+    operations: tuple[Operation, ...] = field(repr=False)
+    scratch: tuple[int, ...] = ()
+
+    @classmethod
+    def of(cls, circuit: Any) -> "UserCircuit":
+        if isinstance(circuit, UserCircuit):
+            return circuit
+        if not is_circuit(circuit) or not circuit.num_qubits:
+            raise InputError(f"The circuit is {circuit!r}; give a QuantumCircuit with qubits.")
+        if circuit.parameters:
+            raise InputError(
+                f"The circuit's parameter {circuit.parameters[0]} has no value; "
+                "call assign_parameters first."
+            )
+        operations = tuple(_flatten(circuit, range(circuit.num_qubits), ()))
+        scratch = tuple(circuit.find_bit(qubit).index for qubit in circuit.ancillas)
+        return cls(circuit.num_qubits, operations, scratch)
+
+    def qubits(self, name: str, given: object, *, first: int = 0) -> tuple[int, ...]:
+        """A list of qubit numbers, or for a number n the n qubits from `first` on."""
+        counted = isinstance(given, Integral) and 0 < int(given) <= self.width
+        listed = range(first, first + int(given)) if counted else given  # type: ignore[call-overload]
+        chosen = list(listed) if isinstance(listed, Iterable) else []
+        in_range = all(isinstance(q, Integral) and 0 <= int(q) < self.width for q in chosen)
+        if not chosen or not in_range or len(set(chosen)) < len(chosen):
+            raise InputError(
+                f"{name} is {given!r}; give a number of qubits, or a list of different ones, "
+                f"that fits a circuit of {self.width}."
+            )
+        return tuple(map(int, chosen))
+
+    def apply(self, states: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
+        """The images of basis states: for each amplitude, its source's place, its state, itself."""
+        kind = np.int64 if self.width + len(states).bit_length() < 63 else object
+        keys = np.arange(len(states)).astype(kind) << self.width | states.astype(kind)
+        amplitudes = np.ones(len(keys), dtype=complex)
+        for operation in self.operations:
+            keys, amplitudes = _act(operation, keys, amplitudes)
+        return (keys >> self.width).astype(np.int64), keys & (1 << self.width) - 1, amplitudes
+
+    def images(self, inputs: Sequence[int], items: range) -> tuple[NDArray[Any], ...]:
+        """`apply`, with each item on the `inputs` and 0 elsewhere. Those states come first."""
+        values = np.array(items, dtype=np.int64 if self.width < 63 else object)
+        states = sum((values >> bit & 1) << qubit for bit, qubit in enumerate(inputs))
+        sources, after, amplitudes = self.apply(np.asarray(states))
+        kept = np.abs(amplitudes) > _TOLERANCE
+        return np.asarray(states)[sources[kept]], sources[kept], after[kept], amplitudes[kept]
+
+
+def is_circuit(given: object) -> bool:
+    """Whether it is a Qiskit circuit, without importing Qiskit to find out."""
+    return any(kind.__name__ == "QuantumCircuit" for kind in type(given).__mro__)
+
+
+def is_near(amplitudes: NDArray[Any], value: complex) -> NDArray[np.bool_]:
+    return np.abs(amplitudes - value) < _TOLERANCE
+
+
+def _act(
+    operation: Operation, keys: NDArray[Any], amplitudes: NDArray[Any]
+) -> tuple[NDArray[Any], NDArray[Any]]:
+    (stay_zero, to_zero, to_one, stay_one), target, controls = operation
+    ones = sum(1 << literal for literal in controls if literal >= 0)
+    acts = keys & ones + sum(1 << ~literal for literal in controls if literal < 0) == ones
+    is_one = np.zeros(len(keys), bool) if target is None else keys >> target & 1 == 1
+    stay = amplitudes * np.where(acts, np.where(is_one, stay_one, stay_zero), 1)
+    if target is None or not to_one:
+        return keys, stay
+    move = amplitudes * acts * np.where(is_one, to_zero, to_one)
+    if not stay_zero:
+        return np.where(acts, keys ^ 1 << target, keys), stay + move
+    limits.MEMORY.check(_BYTES_PER_AMPLITUDE * len(keys), "Evaluating the circuit classically")
+    keys, places = np.unique(np.concatenate([keys, keys ^ 1 << target]), return_inverse=True)
+    total = np.zeros(len(keys), dtype=complex)
+    np.add.at(total, places, np.concatenate([stay, move]))
+    kept = np.abs(total) > _NEGLIGIBLE
+    return keys[kept], total[kept]
+
+
+def _flatten(circuit: Any, qubits: Sequence[int], controls: tuple[int, ...]) -> Iterator[Operation]:
+    if circuit.global_phase:
+        yield Operation((cmath.exp(1j * float(circuit.global_phase)), 0, 0, 0), None, controls)
+    for instruction in circuit.data:
+        wires = [qubits[circuit.find_bit(qubit).index] for qubit in instruction.qubits]
+        yield from _expand(instruction.operation, wires, controls)
+
+
+def _expand(gate: Any, wires: Sequence[int], controls: tuple[int, ...]) -> Iterator[Operation]:
+    from qiskit.circuit import ControlFlowOp, ControlledGate, Gate
+    from qiskit.exceptions import QiskitError
+
+    if gate.name in ("barrier", "delay"):
+        return
+    if gate.num_clbits or gate.name in ("reset", "initialize") or isinstance(gate, ControlFlowOp):
+        raise InputError(
+            f"The circuit holds {gate.name!r}, which cannot be undone; give only unitary gates."
+        )
+    if isinstance(gate, ControlledGate) and _is_plainly_controlled(gate):
+        count = gate.num_ctrl_qubits
+        own = (q if gate.ctrl_state >> bit & 1 else ~q for bit, q in enumerate(wires[:count]))
+        yield from _expand(gate.base_gate, wires[count:], (*controls, *own))
+    elif isinstance(gate, Gate) and gate.name == "swap":
+        first, second = wires
+        outer = Operation(NOT, first, (second,))
+        yield from (outer, Operation(NOT, second, (*controls, first)), outer)
+    elif isinstance(gate, Gate) and len(wires) == 1 and hasattr(gate, "__array__"):
+        entries = gate.to_matrix().ravel().tolist()
+        matrix: Any = tuple(entry if abs(entry) > 1e-15 else 0 for entry in entries)
+        yield Operation(matrix, wires[0], controls)
+    else:
+        try:
+            definition = getattr(gate, "definition", None)
+            definition = _synthesised(gate) if definition is None else definition
+        except QiskitError:
+            raise InputError(
+                f"The circuit's gate {gate.name!r} has no definition; give it one in other gates."
+            ) from None
+        yield from _flatten(definition, wires, controls)
+
+
+def _is_plainly_controlled(gate: Any) -> bool:
+    """`cu` has a phase that its base gate lacks, and some gates count ancillas as qubits."""
+    has_phase = len(gate.params) != len(gate.base_gate.params) or gate.base_gate.name == "u"
+    return not has_phase and gate.num_qubits == gate.num_ctrl_qubits + gate.base_gate.num_qubits
+
+
+def _synthesised(gate: Any) -> Any:
+    from qiskit import QuantumCircuit, transpile
+
+    alone = QuantumCircuit(gate.num_qubits)
+    alone.append(gate, alone.qubits)
+    basis = ["u", "cx", "ccx"]
+    return transpile(alone, basis_gates=basis, optimization_level=0, qubits_initially_zero=False)

@@ -1,0 +1,80 @@
+"""Amplitude amplification of any preparation."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from qwcircuits.errors import InputError
+from qwcircuits.limits import format_count
+from qwcircuits.models.algorithms.amplification import Amplification
+from qwcircuits.models.algorithms.user_circuit import UserCircuit
+from qwcircuits.reference.algebra import Algebra, Array
+from qwcircuits.reference.algorithms.grover import accepted_items
+from qwcircuits.reference.algorithms.layers import circuit_matrix, reflection_about
+from qwcircuits.reference.system import System, dimension, settle, system
+
+_NO_CHANCE = 1e-20
+
+
+@dimension.register
+def _dimension(problem: Amplification) -> int:
+    inner = problem.preparation
+    return 1 << inner.width if isinstance(inner, UserCircuit) else dimension(inner)
+
+
+@system.register
+def _system(problem: Amplification, *, dense: bool | None = None) -> System:
+    assert problem.iterations is not None
+    inner, state, good = _prepared(problem, dense)
+    algebra = Algebra(dense=False)
+    factors = {"oracle": algebra.diagonal(1.0 - 2 * good), "diffusion": reflection_about(state)}
+    operators = {"step": algebra.product(factors.values()), **factors}
+    return replace(inner, operators=operators, start=state, schedule=[("step", problem.iterations)])
+
+
+def _prepared(problem: Amplification, dense: bool | None) -> tuple[System, Array, Array]:
+    """The preparation, the state that it makes, and which basis states are good."""
+    if isinstance(problem.preparation, UserCircuit):
+        size, items = dimension(problem), problem.good.size
+        Algebra.for_size(size, dense=False)
+        states = np.arange(size)
+        operators = {"circuit": circuit_matrix(problem.preparation)}
+        zero = (states == 0).astype(complex)
+        run = [("circuit", 1)]
+        inner = System({"item": states}, operators, zero, run, range(items), states % items)
+        good = np.isin(inner.outcome_of, accepted_items(problem.good))
+    else:
+        inner, graph = system(problem.preparation, dense=dense), problem.preparation.walk.graph
+        good = np.isin(inner.basis["vertex"], list(map(graph.index, problem.good)))
+    return inner, inner.final_state(), good
+
+
+@settle.register
+def _settle(problem: Amplification) -> tuple[Amplification, tuple[str, ...]]:
+    notes: tuple[str, ...] = ()
+    if not isinstance(problem.preparation, UserCircuit):
+        inner, notes = settle(problem.preparation)
+        problem = replace(problem, preparation=inner)  # type: ignore[arg-type]
+    if problem.iterations is not None:
+        return problem, notes
+    chance = problem.probability
+    if chance is None:
+        _, state, good = _prepared(problem, None)
+        chance = float(np.linalg.norm(state[good]) ** 2)
+        if chance < _NO_CHANCE:
+            raise InputError(
+                "The preparation never gives a good outcome, so there is nothing to amplify. "
+                "Change it, or give iterations."
+            )
+    iterations = first_peak_of(chance)
+    return replace(problem, iterations=iterations), (
+        *notes,
+        f"Chose iterations = {format_count(iterations)}: the first peak for a preparation that "
+        f"succeeds with probability {chance:.4g}.",
+    )
+
+
+def first_peak_of(probability: float) -> int:
+    """The t at the first peak of sin²((2t + 1)θ), where sin²θ is the probability."""
+    return 0 if probability > 0.5 - 1e-12 else int(math.pi / (4 * math.asin(probability**0.5)))

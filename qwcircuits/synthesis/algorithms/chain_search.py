@@ -1,0 +1,71 @@
+"""Szegedy's detection and the MNRS search.
+
+Both ask only whether a phase reads 0, so Hadamards stand in for the Fourier transform, and the
+circuit has no rotation that the walk has not.
+"""
+
+from dataclasses import replace
+
+from qwcircuits.blocks import Builder
+from qwcircuits.models.algorithms.chain_search import Detection, MNRSSearch
+from qwcircuits.models.algorithms.estimation import Readings
+from qwcircuits.models.readout import Readout
+from qwcircuits.synthesis.algorithms.estimation import controlled_powers
+from qwcircuits.synthesis.layout import Basis, Fields, Layout, synthesize
+from qwcircuits.synthesis.preparation import reflect_about_uniform
+from qwcircuits.synthesis.walks.base import walk_circuit
+
+
+@synthesize.register
+def _detection(problem: Detection, b: Builder) -> Layout:
+    assert problem.bits is not None
+    circuit = walk_circuit(problem.walk, b)
+    phase, (seen,) = b.register("phase", problem.bits), b.register("seen", 1)
+
+    def query(name: str, marking: str) -> None:
+        with b.section(name, queries=1, whole=True):
+            if problem.marked:
+                circuit.mark(problem.marked_indices, marking)
+
+    def half_step() -> None:
+        query("oracle", "coin")
+        circuit.step()
+
+    def encode(basis: Basis) -> Fields:
+        return [*circuit.encode(basis), (phase, basis["phase"]), ((seen,), basis["seen"])]
+
+    with b.section("preparation"):
+        circuit.prepare_uniform()
+        b.h(*phase)
+    with b.section("check"), b.computed(b.h, seen), b.controlled(seen):
+        query("oracle", "phase")
+    controlled_powers(b, phase[::-1], half_step)
+    with b.section("readout"):
+        b.h(*phase)
+    measured = (*phase, seen)
+    return Layout(encode, measured, Readout.labels(len(measured), Readings(len(measured), bool)))
+
+
+@synthesize.register
+def _search(problem: MNRSSearch, b: Builder) -> Layout:
+    assert problem.bits and problem.repetitions and problem.iterations is not None
+    bits = problem.bits
+    circuit = walk_circuit(problem.walk, b)
+    phase = b.register("phase", bits * problem.repetitions)
+
+    def estimate() -> None:
+        for first in range(0, len(phase), bits):
+            register = phase[first : first + bits]
+            controlled_powers(b, register[::-1], circuit.step, "update", whole=True)
+
+    with b.section("setup", whole=True):
+        circuit.prepare_uniform()
+        b.h(*phase)
+    with b.repeat(problem.iterations), b.section("step"):
+        with b.section("check", queries=1, whole=True):
+            circuit.mark(problem.marked_indices, "phase")
+        with b.section("reflection"), b.computed(estimate):
+            reflect_about_uniform(b, phase, 1 << len(phase))
+    return replace(
+        circuit.layout(), encode=lambda basis: [*circuit.encode(basis), (phase, basis["phase"])]
+    )

@@ -1,0 +1,103 @@
+"""Phase estimation and counting. U^k is k copies of U.
+
+The top wire of the register "phase" controls one copy and its lowest wire 2^(bits−1). The inverse
+Fourier transform then leaves the reading in order, with no swaps.
+"""
+
+from collections.abc import Callable
+
+from qwcircuits.blocks import Builder, Wires
+from qwcircuits.models.algorithms.estimation import Counting, PhaseEstimation, Readings
+from qwcircuits.models.algorithms.oracle import Oracle
+from qwcircuits.models.algorithms.user_circuit import UserCircuit
+from qwcircuits.models.readout import Readout
+from qwcircuits.models.walks.base import Walk
+from qwcircuits.synthesis.algorithms.oracles import negate_solutions
+from qwcircuits.synthesis.algorithms.subroutines import advance, prepare_start, used
+from qwcircuits.synthesis.algorithms.user_circuit import apply_circuit
+from qwcircuits.synthesis.fourier import fourier_reversed
+from qwcircuits.synthesis.layout import Basis, Fields, Layout, bits_for, synthesize
+from qwcircuits.synthesis.preparation import prepare_state, prepare_uniform, reflect_about_uniform
+from qwcircuits.synthesis.unitary import apply_unitary
+from qwcircuits.synthesis.walks.base import walk_circuit
+
+
+@synthesize.register
+def _phase_estimation(problem: PhaseEstimation, b: Builder) -> Layout:
+    unitary = problem.unitary
+    if isinstance(unitary, Walk):
+        return _of_walk(problem, b)
+    item = b.register("pos", max(bits_for(problem.size), 1))
+    phase = b.register("phase", problem.bits)
+    with b.section("preparation"):
+        prepare_state(b, item, problem.start_amplitudes)
+        b.h(*phase)
+    if isinstance(unitary, UserCircuit):
+        controlled_powers(b, phase, lambda: apply_circuit(b, item, unitary))
+    else:
+        controlled_powers(b, phase, lambda: apply_unitary(b, item, unitary))
+    return _read(b, phase, lambda basis: [(item, basis["item"])])
+
+
+def _of_walk(problem: PhaseEstimation, b: Builder) -> Layout:
+    run = problem.one_step
+    circuit = walk_circuit(run.walk, b, steps_only=True)
+    phase = b.register("phase", problem.bits)
+    with b.section("preparation"):
+        prepare_start(circuit, run)
+        b.h(*phase)
+    with circuit.stepping():
+        controlled_powers(b, phase, lambda: advance(circuit, run))
+    return _read(b, phase, circuit.encode)
+
+
+@synthesize.register
+def _counting(problem: Counting, b: Builder) -> Layout:
+    """Only the first power controls its oracle: in the others, an even number of them cancel."""
+    size = problem.oracle.size
+    item = b.register("pos", max(bits_for(size), 1))
+    phase = b.register("phase", problem.bits)
+    with b.section("preparation"):
+        prepare_uniform(b, item, size)
+        b.h(*phase)
+    for power, wire in enumerate(reversed(phase)):
+        with b.repeat(1 << power), b.section("step"):
+            with b.section("oracle", queries=1):
+                if power:
+                    b.call(_query, (item, phase), problem.oracle)
+                else:
+                    with b.controlled(wire):
+                        negate_solutions(problem.oracle, b, item)
+            with b.section("diffusion"), b.controlled(wire):
+                reflect_about_uniform(b, item, size)
+    counts = Readout.labels(problem.bits, Readings(problem.bits, problem.estimate))
+    return _read(b, phase, lambda basis: [(item, basis["item"])], None if problem.raw else counts)
+
+
+def _query(b: Builder, item: Wires, _to_borrow: Wires, oracle: Oracle) -> None:
+    negate_solutions(oracle, b, item)
+
+
+def controlled_powers(
+    b: Builder, phase: Wires, step: Callable[[], object], name: str = "step", *, whole: bool = False
+) -> None:
+    for power, wire in enumerate(reversed(phase)):
+        with (
+            used(b, 1 << power, of=1 << len(phase)),
+            b.repeat(1 << power),
+            b.section(name, whole=whole),
+            b.controlled(wire),
+        ):
+            step()
+
+
+def _read(
+    b: Builder, phase: Wires, encode: Callable[[Basis], Fields], readout: Readout | None = None
+) -> Layout:
+    with b.section("fourier"), b.inverted():
+        fourier_reversed(b, phase)
+    return Layout(
+        lambda basis: [*encode(basis), (phase, basis["phase"])],
+        phase,
+        readout or Readout.integer(len(phase), 1 << len(phase)),
+    )
