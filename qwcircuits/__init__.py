@@ -49,6 +49,9 @@ if TYPE_CHECKING:
     from qwcircuits.program.export import decode_counts
     from qwcircuits.program.program import Program
     from qwcircuits.program.result import Result, reference_result
+    from qwcircuits.sweeps.functions import sweep
+    from qwcircuits.sweeps.results import load_sweep
+    from qwcircuits.sweeps.scaling import scaling
 
 __version__ = "0.1.0"
 
@@ -94,9 +97,12 @@ _MODULE_OF = {
     "compile": "program.compiler",
     "decode_counts": "program.export",
     "load_job": "program.device.job",
+    "load_sweep": "sweeps.results",
     "read_graph": "formats.graph_files",
     "reference_result": "program.result",
+    "scaling": "sweeps.scaling",
     "submit": "program.device.running",
+    "sweep": "sweeps.functions",
 }
 _SUBPACKAGES = ("analysis", "plots")
 

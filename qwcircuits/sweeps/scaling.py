@@ -1,0 +1,74 @@
+"""Costs over a range of sizes, beside the classical algorithm's. Nothing is simulated."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+from qwcircuits.errors import InputError
+from qwcircuits.sweeps.classical import ClassicalCost, classical_cost
+from qwcircuits.sweeps.functions import COMPILE_OPTIONS, Family, compiled
+from qwcircuits.sweeps.grid import Grid, Values, point_text
+from qwcircuits.sweeps.point import Data
+from qwcircuits.sweeps.store import as_stored
+from qwcircuits.sweeps.summary import Row, figures_of, joined
+
+if TYPE_CHECKING:
+    from qwcircuits.models.base import Problem
+
+FORMAT = "qwcircuits scaling"
+VERSION = 1
+
+_KEPT = ("problem", "notes", "basis", "cost", "cost_by_basis", "prediction")
+
+
+def scaling(
+    problem: Callable[..., "Problem"], vary: Mapping[str, Iterable[Any]], **options: Any
+) -> dict[str, Any]:
+    """The cost of `problem(**values)` at every point of `vary`, whose first variable is the size.
+
+    `options` are those of `compile`, and may vary as in `sweep`. The result is what
+    `qwcircuits scaling --json` prints, and what `plots.scaling` draws: each of its "points" has
+    "values", "problem", "cost" and "classical", or else an "error".
+    """
+    grid = Grid(vary)
+    family = Family(problem, options, grid, COMPILE_OPTIONS)
+
+    def cost_at(values: Values) -> tuple[Data, ClassicalCost | None]:
+        program, data = compiled(family.problem_at(values), family.options_at(values))
+        settled = program.problem
+        inner = getattr(settled, "preparation", settled)
+        graph = getattr(getattr(inner, "walk", inner), "graph", None)
+        return data, classical_cost(data["problem"], graph, getattr(settled, "solutions", None))
+
+    return tabulate(grid, cost_at)
+
+
+def tabulate(
+    grid: Grid, cost_at: Callable[[Values], tuple[Data, ClassicalCost | None]]
+) -> dict[str, Any]:
+    """A size that is refused keeps its row, with the reason. If all are, it is an error."""
+    if not grid.axes:
+        raise InputError("Nothing varies; give a variable and its sizes, such as L=4,8,16.")
+    points = []
+    for values in grid.points:
+        try:
+            data, classical = cost_at(values)
+        except InputError as error:
+            points.append({"values": values, "error": str(error)})
+            continue
+        kept = {name: data[name] for name in _KEPT if name in data}
+        points.append({"values": values, **kept, "classical": classical and asdict(classical)})
+    if all("error" in point for point in points):
+        raise InputError(f"At {point_text(grid.points[0])}: {points[0]['error']}")
+    return as_stored({"format": FORMAT, "version": VERSION, "vary": grid.axes, "points": points})
+
+
+def rows_of(table: Mapping[str, Any]) -> list[Row]:
+    """One flat row per point, for CSV."""
+
+    def figures(point: Data) -> Row:
+        classical = (point.get("classical") or {}).items()
+        named = {f"classical_{name}": value for name, value in classical}
+        return figures_of(point) | named | {"error": point.get("error")}
+
+    return joined([(point["values"], figures(point)) for point in table["points"]], ["error"])
