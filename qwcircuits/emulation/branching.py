@@ -5,7 +5,7 @@ taken through all the gates, and gathered back without its zeros.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -30,12 +30,26 @@ class Multiplexer(NamedTuple):
     target: int
     table: Table
 
+    def between_flips(self, wires: Container[int]) -> "Multiplexer":
+        """This gate with an X on each of `wires` before it and after it."""
+        mask = sum(1 << place for place, wire in enumerate(self.controls) if wire in wires)
+        table = [self.table[value ^ mask] for value in range(len(self.table))]
+        if self.target in wires:
+            table = [matrix[::-1] for matrix in table]
+        return self._replace(table=tuple(table))
+
 
 class Groups(NamedTuple):
     """The group of each row that went in, and the number of rows that each group gave out."""
 
     of_input: np.ndarray
     output_sizes: np.ndarray
+
+    def hand_on(self, labels: np.ndarray) -> np.ndarray:
+        """Give each output the label that the inputs of its group share."""
+        of_group = np.empty(len(self.output_sizes), labels.dtype)
+        of_group[self.of_input] = labels
+        return np.repeat(of_group, self.output_sizes)
 
 
 class Branching:

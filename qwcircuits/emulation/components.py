@@ -23,41 +23,43 @@ class Cut(NamedTuple):
     labels: np.ndarray
 
 
-def cuts(stages: Sequence[Stage], rows: Rows, budget: Budget) -> list[Cut]:
+def cuts(stages: Sequence[Stage], rows: Rows, budget: Budget, *, to_the_end: bool) -> list[Cut]:
     """Where to end the first segment, best first. `rows` is a random state, and is used up.
 
-    A reflection V·D·V† joins rows until its middle and no more after it. So a segment ends well
-    after a branching stage that joined nothing, and just before one that does.
+    Best is the very end, which is looked at if it is near or if `to_the_end` says so. Next, a
+    reflection V·D·V† joins rows until its middle and no more after it, so a segment ends well after
+    branching stages that joined nothing: the most such, or the last that leave small components.
     """
     count = len(rows.keys)
     parent, sizes = np.arange(count, dtype=np.int32), np.ones(count, np.int32)
     labels = parent.copy()
     found: dict[str, Cut] = {}
-    squares, largest, settled, patience = count, 1, False, _LOOK_AHEAD
-    for length, stage in enumerate([*stages, None]):
-        if stage is not None and not isinstance(stage, Branching):
+    squares, largest, seen, calm, longest_calm, patience = count, 1, 0, 0, 0, _LOOK_AHEAD
+    for length, stage in enumerate(stages):
+        if not isinstance(stage, Branching):
             rows = stage.apply(rows, budget)
             continue
-        cheap, narrow = squares <= _CHEAP_SIZE * count, largest <= 1 << MOST_TARGETS
-        started = length and any(isinstance(earlier, Branching) for earlier in stages[:length])
-        cut, growth = Cut(length, parent.copy()), 0
-        if stage is not None:
-            rows, groups = stage.apply_in_groups(rows, budget)
-            labels, growth, joined = _join(parent, sizes, labels, *groups)
-            squares, largest = squares + growth, max(largest, joined)
-        if stage is None or (growth and started):
-            if narrow or "narrow" not in found:
+        cut = Cut(length, parent.copy())
+        rows, groups = stage.apply_in_groups(rows, budget)
+        labels, growth, joined = _join(parent, sizes, labels, *groups)
+        cheap = squares <= _CHEAP_SIZE * count
+        if growth and seen:
+            if calm > longest_calm:
+                found["calmest"], longest_calm = cut, calm
+            if calm and cheap:
+                found["cheap"] = cut
+            if largest <= 1 << MOST_TARGETS:
                 found["narrow"] = cut
-            if settled or stage is None:
-                found["cheap" if cheap else "wide"] = cut
-        settled = not growth
-        patience -= not cheap
-        if "wide" in found or (not cheap and "cheap" in found) or patience < 0:
+        squares, largest = squares + growth, max(largest, joined)
+        seen, calm, patience = seen + 1, 0 if growth else calm + 1, patience - (not cheap)
+        if patience < 0 and not to_the_end:
             break
-    ranked = {
-        found[kind].length: found[kind] for kind in ("cheap", "wide", "narrow") if kind in found
-    }
-    return list(ranked.values())
+    else:
+        found["whole"] = Cut(len(stages), parent)
+    if "cheap" in found and found["calmest"].length < found["cheap"].length:
+        del found["calmest"]
+    ranked = [found[kind] for kind in ("whole", "calmest", "cheap", "narrow") if kind in found]
+    return list({cut.length: cut for cut in ranked}.values())
 
 
 @kernel

@@ -11,12 +11,11 @@ from qwcircuits.blocks import Block
 from qwcircuits.emulation.mixture import Branch, Collapse, Shots
 from qwcircuits.emulation.permutation import ErasureFailed
 from qwcircuits.emulation.progress import Progress
-from qwcircuits.emulation.replay import Replay
 from qwcircuits.emulation.rows import Budget, Rows, TooManyRows
 from qwcircuits.emulation.schedule import Loop, Node, Observe, as_unitary, schedule
 from qwcircuits.emulation.state import SparseState, starting_state, words_for
 from qwcircuits.emulation.stretch import Forget, Step, Stretch, Unitary
-from qwcircuits.emulation.tracing import trace
+from qwcircuits.emulation.tracing import Tracer
 from qwcircuits.errors import InputError, LimitError, require_choice
 
 Observer = tuple[Block, Callable[[SparseState], object]]
@@ -83,7 +82,7 @@ class Run:
         scale = min(weights.sum(), max(1.0, weights.max(initial=0.0))) ** 0.5
         self._budget = Budget(float(tolerance * scale), self._memory, start.dropped)
         self._collapse = Collapse(self._budget, shots)
-        self._last_replay: tuple[list[Node], Replay] | None = None
+        self._tracer = Tracer(self._budget, self._memory)
 
     def to_the_end(self) -> list[Branch]:
         with self._saying_how_far():
@@ -201,14 +200,12 @@ class Run:
         body = None
         if self._replay != "never" and loop.times >= fewest and not self._tosses_coins(loop.body):
             body = as_unitary(loop.body[:-1] if observed else loop.body, _MOST_STAGES_TRACED)
-        left, pause = loop.times, 1
+        left, pause = loop.times if loop.size or observed else 0, 1
         while left and branches:
-            if body and left >= fewest and len(branches) == 1 and not branches[0].bits:
-                replay = self._replay_for(loop, body, branches[0].rows, left, fewest)
-                if replay:
-                    times = min(left, replay.valid_for or left)
-                    branches[0].rows = self._repeat(replay, times, loop.body_size, observed)
-                    left -= times
+            is_pure = len(branches) == 1 and not branches[0].bits and len(branches[0].rows.keys)
+            if body and left >= fewest and is_pure:
+                if done := self._replayed(loop, body, branches[0], left, fewest, observed):
+                    left -= done
                     continue
                 pause *= 2
             times = min(left, pause) if body else left
@@ -225,32 +222,28 @@ class Run:
             if not isinstance(node, Observe)
         )
 
-    def _replay_for(
-        self, loop: Loop, body: Unitary, rows: Rows, times: int, fewest: int
-    ) -> Replay | None:
-        """Tables for the loop's body, loaded with `rows`. An inner loop finds its last ones."""
-        if self._last_replay and self._last_replay[0] is loop.body:
-            replay = self._last_replay[1]
-            if replay.valid_for is None and replay.load(rows):
-                return replay
-        self._last_replay = None
-        traced = trace(body, rows, times, fewest, self._memory)
-        if traced is None or not traced.load(rows):
-            return None
-        self._last_replay = loop.body, traced
-        return traced
-
-    def _repeat(self, replay: Replay, times: int, size: int, observed: bool) -> Rows:
-        for _ in range(times):
+    def _replayed(
+        self, loop: Loop, body: Unitary, branch: Branch, times: int, fewest: int, observed: bool
+    ) -> int:
+        """Take `branch` through up to `times` repeats by replay, and return how many."""
+        found = self._tracer.replay_for(
+            loop, body, branch.rows, times, fewest, may_turn=not observed
+        )
+        if found is None:
+            return 0
+        replay, ending = found
+        times = min(times, replay.valid_for or times)
+        for _ in range(times - bool(ending)):
             replay.step()
             self._budget.dropped += replay.drops_per_step
-            self._progress.reach(self._progress.done + size)
+            self._progress.reach(self._progress.done + loop.body_size)
             if observed and self._observer:
-                rows, _ = replay.rows(self._budget.tolerance)
-                self._observer(self.state([Branch(rows)]))
-        rows, dropped = replay.rows(self._budget.tolerance)
+                self._observer(self.state([Branch(replay.rows(self._budget.tolerance)[0])]))
+        branch.rows, dropped = replay.rows(self._budget.tolerance)
         self._budget.dropped += dropped
-        return rows
+        if ending:
+            self._steps([ending], [branch], loop.body_size)
+        return times
 
 
 def _bytes_of(branch: Branch) -> int:

@@ -40,12 +40,16 @@ _SHORT_FRACTION = 1 << 24
 
 
 class Fuser:
-    """Takes gates and fills `passes`. No wire that has a frame is a control of another's."""
+    """Takes gates and fills `passes`.
+
+    The frames that have controls act first. A wire that is such a control has at most a plain one.
+    """
 
     def __init__(self, frames: Frames = ()) -> None:
         self.passes = Passes()
         self._waiting: dict[int, tuple[Wires, Table]] = {}
         self._controlled_by: defaultdict[int, set[int]] = defaultdict(set)
+        self._met_a_control: set[int] = set()
         for controls, target, table in frames:
             self._wait(controls, target, table)
 
@@ -88,26 +92,27 @@ class Fuser:
     def release(self, wires: Iterable[int]) -> None:
         """Apply the frames that are on these wires or controlled by them."""
         for wire in wires:
-            for target in sorted({wire, *self._controlled_by[wire]} & self._waiting.keys()):
+            for target in sorted(self._controlled_by[wire]):
                 self._apply(target)
+            if wire in self._waiting:
+                self._apply(wire)
 
     def finish(self, leaving: Frames = ()) -> None:
         """Apply what waits, so that exactly the frames `leaving` remain to be applied."""
-        for controls, target, table in leaving:
+        for controls, target, table in sorted(leaving):
             self._add((), target, adjoint(table[0]))
             if controls:
                 self._add(controls, target, product(adjoint(table[1]), table[0]))
-        for wire in sorted(self._waiting):
-            self._apply(wire)
+        self.release(sorted(self._waiting))
 
     def _add(self, controls: Wires, target: int, matrix: Matrix) -> None:
         for wire in controls:
             if wire in self._waiting:
                 if self._add_as_phase(controls, target, matrix, wire):
                     return
-                self._apply(wire)
-        if self._controlled_by[target] and abs(matrix[1]) >= ROUNDING:
-            self.release([target])
+                self.release([wire])
+        if controls and self._controlled_by[target]:
+            self._make_way(controls, target, matrix)
 
         wires, table = self._take(target)
         mask = 0
@@ -117,13 +122,29 @@ class Fuser:
                 wires, table = (), (IDENTITY,)
             wires += tuple([wire for wire in controls if wire not in wires])
             mask = sum([1 << wires.index(wire) for wire in controls])
+            self._met_a_control.add(target)
         elif len(table) == 1 and not is_classical(alone := product(matrix, table[0])):
             self._waiting[target] = (), (alone,)
             return
         terms, kept, table = _absorb(table, len(wires), mask, matrix)
-        self._emit(terms, (*wires, target))
         if table:
             self._wait(tuple([wires[place] for place in kept]), target, table)
+        else:
+            self._met_a_control.discard(target)
+        self._emit(terms, (*wires, target))
+
+    def _make_way(self, controls: Wires, target: int, matrix: Matrix) -> None:
+        """Apply the frames that depend on `target`, unless they can follow this gate on it.
+
+        They follow a CX because merging phases on equal parities ties Toffolis together across one.
+        """
+        is_plain = target not in self._waiting and is_classical(matrix)
+        if is_plain and abs(matrix[1]) < ROUNDING:
+            return
+        for wire in sorted(self._controlled_by[target]):
+            wires = {*self._waiting[wire][0], *controls}
+            if not is_plain or len(controls) > 1 or len(wires) > _MOST_CONTROLS:
+                self._apply(wire)
 
     def _add_as_phase(self, controls: Wires, target: int, matrix: Matrix, framed: int) -> bool:
         """A controlled phase is symmetric, so the control that has a frame can be its target."""
@@ -137,20 +158,43 @@ class Fuser:
         if more or wires or not self._waiting.keys().isdisjoint(others):
             return False
         low, stray, _, high = product(adjoint(frame), product(matrix, frame))
-        if abs(stray) >= ROUNDING or abs(low - 1) >= ROUNDING:
+        if abs(stray) >= ROUNDING:
             return False
         count = len(controls)
-        terms, kept, _ = _absorb(table, count, (1 << count) - 1, (1, 0, 0, high))
-        if not kept:
+        everything = (1 << count) - 1
+        parts = [
+            _absorb(table, count, everything, (1, 0, 0, high / low)),
+            _absorb(table, count, everything >> 1, (1, 0, 0, low if others else 1)),
+        ]
+        if any(kept for _, kept, _ in parts) or self._controlled_by[framed]:
+            return False
+        for terms, _, _ in parts:
             self._emit(terms, (*others, target, framed))
-        return not kept
+        if not others:
+            self._add((), framed, (1, 0, 0, low))
+        return True
 
     def _emit(self, terms: Iterable["_Term"], wires: Wires) -> None:
+        target = wires[-1]
         for places, angle in terms:
-            if angle is None:
-                self.passes.flip([wires[place] for place in places], wires[-1])
-            else:
-                self.passes.turn([wires[place] for place in places], angle)
+            controls = tuple([wires[place] for place in places])
+            if angle is not None:
+                self.passes.turn(controls, angle)
+                continue
+            self.passes.flip(controls, target)
+            for wire in sorted(self._controlled_by[target]):
+                self._follow(wire, controls, target)
+
+    def _follow(self, wire: int, controls: Wires, flipped: int) -> None:
+        """Restate the frame on `wire` for after a flip of one of its controls."""
+        wires, table = self._take(wire)
+        wires += tuple([control for control in controls if control not in wires])
+        mask = sum([1 << wires.index(control) for control in controls])
+        bit = 1 << wires.index(flipped)
+        values = [v ^ bit if v & mask == mask else v for v in range(1 << len(wires))]
+        self._wait(wires, wire, tuple([table[value % len(table)] for value in values]))
+        if controls:
+            self._add((), wire, IDENTITY)
 
     def _wait(self, controls: Wires, target: int, table: Table) -> None:
         self._waiting[target] = controls, table
@@ -165,21 +209,21 @@ class Fuser:
 
     def _apply(self, target: int) -> None:
         wires, table = self._take(target)
+        self._met_a_control.discard(target)
         self.passes.branch(Multiplexer(wires, target, table))
 
-
-def opens_a_window(frame: Multiplexer, gates: Iterable[Gate]) -> bool:
-    """Whether `gates`, which are all on the frame's wire, go on with a Toffoli that it began."""
-    fuser = Fuser((frame,))
-    under_controls = bool(frame.controls)
-    for gate in gates:
-        if gate.name in ("measure", "reset") or gate.qubits[-1] != frame.target:
-            return False
-        under_controls |= len(gate.qubits) > 1
-        fuser.extend([gate._replace(bit=None)])
-        if not fuser._waiting:
-            return under_controls
-    return False
+    def is_inside_a_toffoli(self, frame: Multiplexer, gates: Iterable[Gate]) -> bool:
+        """Whether the next `gates` on its wire empty a frame that has met a control by then."""
+        trial = Fuser((frame,))
+        met_a_control = bool(frame.controls) or frame.target in self._met_a_control
+        for gate in gates:
+            if gate.name in ("measure", "reset") or gate.qubits[-1] != frame.target:
+                return False
+            met_a_control |= len(gate.qubits) > 1
+            trial.extend([gate._replace(bit=None)])
+            if not trial._waiting:
+                return met_a_control
+        return False
 
 
 _Term = tuple[Wires, int | None]

@@ -32,9 +32,13 @@ class Passes:
         self._angles: dict[int, int] = {}
         self._read: set[int] = set()
         self._written: set[int] = set()
+        self._negated: set[int] = set()
 
     def flip(self, controls: Sequence[int], target: int) -> None:
-        self._written.add(target)
+        if controls:
+            self._written.add(target)
+        else:
+            self._negated ^= {target}
         self._emit(FLIP, target, controls)
 
     def turn(self, controls: Sequence[int], angle: int) -> None:
@@ -61,7 +65,7 @@ class Passes:
             or len(self._targets | {gate.target}) > MOST_TARGETS
         ):
             self._close()
-        self._multiplexers.append(gate)
+        self._multiplexers.append(gate.between_flips(self._negated))
         self._targets.add(gate.target)
 
     def _close(self) -> None:

@@ -53,6 +53,9 @@ class Permutation:
         self._angles = np.array(angles, np.uint64)
         self._lowest = np.array([(a & -a).bit_length() - 1 for a in angles], np.uint64)
 
+    def __len__(self) -> int:
+        return len(self._operations)
+
     def apply(self, rows: Rows, budget: Budget) -> Rows:
         tables = self._operations, self._angles, self._lowest, self._read, self._written
 

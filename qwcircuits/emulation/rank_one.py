@@ -69,7 +69,7 @@ def as_rank_one(act: Callable[[np.ndarray], np.ndarray], height: int, size: int)
     u = change / np.sqrt((change.conj() * change).sum())
     row = np.empty(size, np.complex128)
     row[source] = u.conj() * diagonal
-    gauge = np.exp(1j * np.angle(row[np.abs(row).argmax()]))
+    gauge = np.exp(0.5j * np.angle(np.square(row).sum()))
     form = RankOne(source, diagonal, weight * gauge * u, row / gauge)
     error = form.diagonal * probe[source] + form.column * (form.row * probe).sum() - image
     return form if np.abs(error).max() < _AGREEMENT else None

@@ -52,10 +52,11 @@ class Replay:
         self._is_real = all(_is_real(t.coefficients) for tables in self._tables for t in tables)
         self._begin(np.zeros(0), slice(0))
 
-    def load(self, rows: Rows) -> bool:
-        """Start from `rows`, unless one of them is not among the traced keys."""
-        places = find(rows.keys, self._keys)
-        if places.min() < 0:
+    def load(self, rows: Rows, places: np.ndarray | None = None) -> bool:
+        """Start from `rows`, which stand at `places` among the traced keys, unless one does not."""
+        if places is None:
+            places = find(rows.keys, self._keys)
+        if not len(places) or places.min() < 0:
             return False
         self.drops_per_step = self.drop_rate * rows.norm
         leading = cmath.exp(1j * cmath.phase(rows.amplitudes[np.abs(rows.amplitudes).argmax()]))
@@ -77,7 +78,7 @@ class Replay:
         return result
 
     def _begin(self, values: np.ndarray, places: np.ndarray | slice) -> None:
-        self._x, self._y = _aligned(self._size, values.dtype), _aligned(self._size, values.dtype)
+        self._x, self._y = _two_vectors(self._size, values.dtype)
         np.add.at(self._x, self._addresses[places], values)
         self._phase = 1 + 0j
         self._active = [
@@ -114,10 +115,14 @@ class Replay:
 
 
 def _is_real(values: np.ndarray) -> bool:
-    return bool((np.abs(values.imag) <= ROUNDING * np.maximum(np.abs(values.real), 0.1)).all())
+    """Whether the imaginary parts are rounding error: on average, and nearly so at their worst."""
+    shares = np.abs(values.imag) / np.maximum(np.abs(values.real), 0.1)
+    return not len(values) or (shares.max() <= 100 * ROUNDING and shares.mean() <= ROUNDING)
 
 
-def _aligned(size: int, dtype: np.dtype) -> np.ndarray:
-    """Zeros that start on a cache line."""
-    space = np.zeros(size + 8, dtype)
-    return space[-space.ctypes.data % 64 // space.itemsize :][:size]
+def _two_vectors(size: int, dtype: np.dtype) -> tuple[np.ndarray, np.ndarray]:
+    """Zeros that start on cache lines, in one allocation so that it sooner gets huge pages."""
+    stride = size // 8 * 8 + 8
+    space = np.zeros(2 * stride + 8, dtype)
+    space = space[-space.ctypes.data % 64 // space.itemsize :]
+    return space[:size], space[stride : stride + size]

@@ -106,36 +106,48 @@ def _number(
     words = keys.shape[1]
     last_slot = np.uint64(len(table) - 1)
     # Working in batches lets the cache misses of many rows overlap.
-    slots = np.empty(256, np.uint64)
+    hashes, slots = np.empty(256, np.uint64), np.empty(256, np.uint64)
     for batch in range(0, len(keys), len(slots)):
         size = min(len(slots), len(keys) - batch)
+        # The lowest bits are added to the hash of the others, so neighbours stay neighbours.
         for i in range(size):
-            mixed = np.uint64(0)
-            for word in range(words):
-                mixed = (mixed ^ (keys[batch + i, word] & mask[word])) * np.uint64(
-                    0x9E3779B97F4A7C15
-                )
-                mixed ^= mixed >> np.uint64(32)
-            slots[i] = (mixed * np.uint64(0xD6E8FEB86659FD93)) >> np.uint64(31) & last_slot
+            key = keys[np.uint64(batch + i), 0] & mask[0]
+            hashes[i], slots[i] = _mix(key & ~last_slot), key & last_slot
+        for word in range(1, words):
+            for i in range(size):
+                hashes[i] = _mix(hashes[i] ^ keys[np.uint64(batch + i), word] & mask[word])
         for i in range(size):
-            numbers[batch + i] = table[slots[i]]  # Only to bring the slot into the cache.
+            slots[i] = (slots[i] + hashes[i]) & last_slot
+            numbers[np.uint64(batch + i)] = table[slots[i]]  # Only to bring it into the cache.
         for i in range(size):
-            row, slot = batch + i, slots[i]
+            row, slot = np.uint64(batch + i), slots[i]
             while True:
                 number = np.int64(table[slot]) - 1
                 if number < 0:
                     if count < len(known):
-                        for word in range(words):
-                            known[count, word] = keys[row, word] & mask[word]
+                        known[np.uint64(count), 0] = keys[row, 0] & mask[0]
+                        for word in range(1, words):
+                            known[np.uint64(count), word] = keys[row, word] & mask[word]
                         number = count
                         count += 1
                         table[slot] = count
                     break
-                different = np.uint64(0)
-                for word in range(words):
-                    different |= known[number, word] ^ (keys[row, word] & mask[word])
-                if not different:
+                word = 0
+                while (
+                    word < words and known[np.uint64(number), word] == keys[row, word] & mask[word]
+                ):
+                    word += 1
+                if word == words:
                     break
-                slot = (slot + np.uint64(1)) & last_slot
+                # Stepping to the next slot would walk the whole of a run of neighbours.
+                slot = (slot + (_mix(hashes[i] + slots[i]) | np.uint64(1))) & last_slot
             numbers[row] = number
     return count
+
+
+@kernel
+def _mix(value: np.uint64) -> np.uint64:
+    value *= np.uint64(0x9E3779B97F4A7C15)
+    value ^= value >> np.uint64(32)
+    value *= np.uint64(0xD6E8FEB86659FD93)
+    return value ^ value >> np.uint64(32)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cache, cached_property
 
 from qwcircuits.blocks import Block, Gate, Wires
-from qwcircuits.emulation.fusion import Frames, opens_a_window
+from qwcircuits.emulation.fusion import Frames, Fuser
 from qwcircuits.emulation.passes import Stage
 from qwcircuits.emulation.stretch import Stretch, Unitary, inherited_reads
 
@@ -84,20 +84,20 @@ class _Outline:
                     found[wire] += more
         return {wire: gates[:_MOST_GATES_WRITTEN_OUT] for wire, gates in found.items()}
 
-    def frames_to_pass(self, frames: Frames) -> Frames:
+    def frames_to_pass(self, fuser: Fuser) -> Frames:
         """The frames that should wait through these gates, or be taken up and left again by them.
 
         An optimiser that cancels the end of one Toffoli against the start of the next on the same
         ancilla leaves it in T|+⟩ from one repeat to the next. Applying those frames would double
         the state for each ancilla.
         """
-        if not frames or self.holds_observed:
+        if self.holds_observed:
             return ()
         return tuple(
             frame
-            for frame in frames
+            for frame in fuser.frames
             if self.gates_on.keys().isdisjoint((frame.target, *frame.controls))
-            or opens_a_window(frame, self.gates_on.get(frame.target, ()))
+            or fuser.is_inside_a_toffoli(frame, self.gates_on.get(frame.target, ()))
         )
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qwcircuits.emulation.branching import MOST_TARGETS
+from qwcircuits.emulation.branching import MOST_TARGETS, Branching
 from qwcircuits.emulation.components import Cut, Partition, cuts
 from qwcircuits.emulation.matrices import ROUNDING
 from qwcircuits.emulation.passes import Stage
@@ -23,7 +23,8 @@ _WIDE = 1 << MOST_TARGETS
 # Entries for each row of the state, or in all, that are allowed for wide matrices of no known form.
 _ENTRIES_PER_ROW = 32
 _ENTRIES_ALLOWED = 1 << 16
-_MOST_WIDE_FAMILIES = 500
+_MOST_WIDE_FAMILIES = 4096
+_CHAIN = 8
 # Probes have entries of about 1. This keeps the rounding error of a long word of gates out of them.
 _PROBE_TOLERANCE = 3 * ROUNDING
 
@@ -87,14 +88,30 @@ class Segment:
 
 
 def first_segment(
-    stages: Sequence[Stage], keys: np.ndarray, prober: Prober
+    stages: Sequence[Stage], keys: np.ndarray, prober: Prober, *, is_first: bool, whole: bool
 ) -> tuple[Segment, int, np.ndarray] | None:
-    """A segment from the front of `stages`, its number of stages, and the keys of its outputs."""
-    for cut in cuts(stages, Rows(keys.copy(), prober.random(len(keys))), prober.budget):
-        survey = _Survey(stages[: cut.length], keys, cut, prober)
-        if segment := survey.segment():
-            return segment, cut.length, survey.output_keys
+    """A segment from the front of `stages`, its number of stages, and the keys of its outputs.
+
+    With `whole` it takes all the stages, if any segment can.
+    """
+    probe = Rows(keys.copy(), prober.random(len(keys)))
+    for cut in cuts(stages, probe, prober.budget, to_the_end=is_first)[: 1 if whole else None]:
+        if not _is_a_chain(stages[: cut.length], keys, cut, prober):
+            survey = _Survey(stages[: cut.length], keys, cut, prober)
+            if segment := survey.segment():
+                return segment, cut.length, survey.output_keys
     return None
+
+
+def _is_a_chain(stages: Sequence[Stage], keys: np.ndarray, cut: Cut, prober: Prober) -> bool:
+    """Whether the largest component is far wider than the columns in it, unlike a reflection."""
+    sizes = np.bincount(cut.labels)
+    if sizes.max() <= _CHAIN * _WIDE:
+        return False
+    members = np.flatnonzero(cut.labels == sizes.argmax())
+    sample = members[[0, len(members) // 2, -1]]
+    image = prober.run(stages, Rows(keys[sample], prober.random(len(sample))))
+    return bool(_CHAIN * len(image.keys) < len(members))
 
 
 class _Survey:
@@ -108,7 +125,13 @@ class _Survey:
 
         # Every component gets the same probe, so equal matrices give equal bits.
         probe = prober.random(self._inputs.sizes.max())[self._inputs.place]
-        image, component = prober.run_tagged(stages, Rows(keys, probe), self._inputs.part_of)
+        image, component = Rows(keys.copy(), probe), self._inputs.part_of
+        for stage in stages:
+            if isinstance(stage, Branching):
+                image, groups = stage.apply_in_groups(image, prober.budget)
+                component = groups.hand_on(component)
+            else:
+                image = stage.apply(image, prober.budget)
         self.output_keys = image.keys
         self._outputs = Partition(component, count)
         image.amplitudes[:] *= prober.random(self._outputs.sizes.max())[self._outputs.place]

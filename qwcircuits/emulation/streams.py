@@ -17,6 +17,10 @@ SCRATCH = 1  # x[target + i] = Σ c·x[a + i]
 SCATTER = 2  # y[index[target + i]] = x[a + i]
 SUM = 3  # x[target] += c·x[a + i]
 OFFSET = 4  # y[target + i] = c₀·x[a₀ + i] + c₁·x[a₁]
+REVERSE = 5  # y[target − i] = Σ c·x[a + i]
+
+_BLOCK = 32
+_FORWARDS, _BACKWARDS = np.uint64(1), ~np.uint64(0)
 
 
 class Instructions(NamedTuple):
@@ -64,10 +68,11 @@ def _run(
             for k in range(unsigned(term), unsigned(end)):
                 total += coefficients[k] * x[addresses[k]]
             y[target] = total
-        elif kind == COMBINE:
-            _combine(x, y, target, length, addresses, coefficients, term, end)
-        elif kind == SCRATCH:
-            _combine(x, x, target, length, addresses, coefficients, term, end)
+        elif kind in (COMBINE, SCRATCH):
+            out = y if kind == COMBINE else x
+            _combine(x, out, target, _FORWARDS, length, addresses, coefficients, term, end)
+        elif kind == REVERSE:
+            _combine(x, y, target, _BACKWARDS, length, addresses, coefficients, term, end)
         elif kind == SCATTER:
             a = unsigned(addresses[term])
             for i in range(length):
@@ -87,8 +92,9 @@ def _run(
 def _combine_terms(
     x: np.ndarray,
     out: np.ndarray,
-    target: int,
-    length: int,
+    target: np.uint64,
+    way: np.uint64,
+    length: np.uint64,
     addresses: np.ndarray,
     coefficients: np.ndarray,
     term: int,
@@ -97,25 +103,35 @@ def _combine_terms(
     """Takes no terms, two, or a multiple of four."""
     if term == end:
         for i in range(length):
-            out[target + i] = 0
-    elif term + 2 == end:
-        a0, a1 = addresses[term], addresses[term + 1]
-        c0, c1 = coefficients[term], coefficients[term + 1]
-        for i in range(length):
-            out[target + i] = c0 * x[a0 + i] + c1 * x[a1 + i]
-    else:
+            out[target + way * i] = 0
+        return
+    # The compiler ends a vector loop with a slow scalar one. Where the sum is made in one go, a
+    # last full block that overlaps the others takes its place.
+    block = np.uint64(_BLOCK)
+    overlaps = end - term <= 4 and length > block and length % block != 0
+    for lap in range(2 if overlaps else 1):
+        first = length - block if lap else np.uint64(0)
+        count = (block if lap else length - length % block) if overlaps else length
+        to = target + way * first
+        if term + 2 == end:
+            a0, a1 = addresses[term] + first, addresses[term + 1] + first
+            c0, c1 = coefficients[term], coefficients[term + 1]
+            for i in range(count):
+                out[to + way * i] = c0 * x[a0 + i] + c1 * x[a1 + i]
+            continue
         for k in range(term, end, 4):
-            a0, a1, a2, a3 = addresses[k], addresses[k + 1], addresses[k + 2], addresses[k + 3]
+            a0, a1 = addresses[k] + first, addresses[k + 1] + first
+            a2, a3 = addresses[k + 2] + first, addresses[k + 3] + first
             c0, c1 = coefficients[k], coefficients[k + 1]
             c2, c3 = coefficients[k + 2], coefficients[k + 3]
             if k == term:
-                for i in range(length):
-                    out[target + i] = (
+                for i in range(count):
+                    out[to + way * i] = (
                         c0 * x[a0 + i] + c1 * x[a1 + i] + c2 * x[a2 + i] + c3 * x[a3 + i]
                     )
             else:
-                for i in range(length):
-                    out[target + i] += (
+                for i in range(count):
+                    out[to + way * i] += (
                         c0 * x[a0 + i] + c1 * x[a1 + i] + c2 * x[a2 + i] + c3 * x[a3 + i]
                     )
 

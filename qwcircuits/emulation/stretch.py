@@ -32,7 +32,7 @@ class Stretch:
     """Consecutive gates, fused.
 
     The frames `entering` wait at its start, and `choose` picks those to wait at its end, given the
-    ones that could. `shared_bits` are the bits that any stretch of the run needs from another.
+    Fuser there. `shared_bits` are the bits that any stretch of the run needs from another.
 
     `shortcut` takes it that every measured erasure leaves one state whatever its outcome, and
     raises ErasureFailed when run if one does not. `steps` follows every outcome.
@@ -43,7 +43,7 @@ class Stretch:
         gates: Sequence[Gate],
         shared_bits: set[int],
         entering: Frames,
-        choose: Callable[[Frames], Frames],
+        choose: Callable[[Fuser], Frames],
     ) -> None:
         self.size = len(gates)
         self._gates = gates
@@ -96,7 +96,7 @@ class Stretch:
         return erasures
 
     def _plan(
-        self, erasures: dict[int, int], choose: Callable[[Frames], Frames]
+        self, erasures: dict[int, int], choose: Callable[[Fuser], Frames]
     ) -> tuple[list[Step], Frames]:
         steps: list[Step] = []
         fuser = Fuser(self._entering)
@@ -128,7 +128,7 @@ class Stretch:
             if at in deaths and gate.bit is not None:
                 steps.append(Forget(gate.bit))
         fuser.extend(self._gates[done:])
-        leaving = choose(fuser.frames)
+        leaving = choose(fuser)
         fuser.finish(leaving)
         close(fuser)
         return steps, leaving

@@ -7,10 +7,21 @@ import numpy as np
 from qwcircuits.emulation.matrices import ROUNDING
 from qwcircuits.emulation.rank_one import RankOne
 from qwcircuits.emulation.segments import Entries, Family, Segment
-from qwcircuits.emulation.streams import COMBINE, OFFSET, SCATTER, SCRATCH, SUM, Instructions, Table
+from qwcircuits.emulation.streams import (
+    COMBINE,
+    OFFSET,
+    REVERSE,
+    SCATTER,
+    SCRATCH,
+    SUM,
+    Instructions,
+    Table,
+)
 
 # Members of a family that are worked on together, so that their inputs stay in the cache.
-_TILE = 512
+# A reflection reads each input only twice, and gains more from long runs.
+_DENSE_TILE = 512
+_TILE = 2048
 # Streams start this far out of step, or a power of two apart they would share the cache's sets.
 _STAGGER = 72
 # Shorter runs than this on average are scattered through an index.
@@ -145,8 +156,9 @@ def _streamed(
     """
     members = targets.shape[1]
     sums, buffer = scratch, scratch + _TILE
-    tiles = np.arange(0, members, _TILE)
-    tile_sizes = np.minimum(_TILE, members - tiles)
+    tile = _TILE if isinstance(matrix, RankOne) else _DENSE_TILE
+    tiles = np.arange(0, members, tile)
+    tile_sizes = np.minimum(tile, members - tiles)
     parts: list[tuple[np.ndarray, Instructions]] = []
 
     def add(
@@ -157,25 +169,27 @@ def _streamed(
         elif row is None:
             addresses, values = _padded(streams, starts, matrix.row)
         else:
-            addresses = np.stack([streams[matrix.source[row]] + starts, sums + starts % _TILE], 1)
+            addresses = np.stack([streams[matrix.source[row]] + starts, sums + starts % tile], 1)
             values = np.array([matrix.diagonal[row], matrix.column[row]]) / phase
-        parts.append((starts // _TILE, _uniform(kind, to, lengths, addresses, values)))
+        parts.append((starts // tile, _uniform(kind, to, lengths, addresses, values)))
 
     if isinstance(matrix, RankOne):
         add(SCRATCH, np.full(len(tiles), sums), tiles, tile_sizes, None)
     for row, addresses in enumerate(targets):
-        breaks = np.ones(members, bool)
-        breaks[1:] = addresses[1:] != addresses[:-1] + 1
+        steps = np.diff(addresses, prepend=-2)
+        forwards = np.count_nonzero(steps == 1) >= np.count_nonzero(steps == -1)
+        breaks = steps != (1 if forwards else -1)
         breaks[tiles] = True
         starts = np.flatnonzero(breaks)
         if len(starts) * _SHORTEST_RUN <= max(members, _SHORTEST_RUN):
-            add(COMBINE, addresses[starts], starts, np.diff(starts, append=members), row)
+            lengths = np.diff(starts, append=members)
+            add(COMBINE if forwards else REVERSE, addresses[starts], starts, lengths, row)
         else:
             buffers = np.full(len(tiles), buffer)
             add(SCRATCH, buffers, tiles, tile_sizes, row)
             places = sum(map(len, index)) + tiles
             parts.append(
-                (tiles // _TILE, _uniform(SCATTER, places, tile_sizes, buffers[:, None], 0j))
+                (tiles // tile, _uniform(SCATTER, places, tile_sizes, buffers[:, None], 0j))
             )
             index.append(addresses.astype(np.uint32))
     return _tile_after_tile(parts)

@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qwcircuits.emulation.boundary import best_boundaries
 from qwcircuits.emulation.passes import Stage
 from qwcircuits.emulation.permutation import ErasureFailed, Permutation
 from qwcircuits.emulation.replay import Replay
-from qwcircuits.emulation.rows import KeyIndex, Rows, TooManyRows, bytes_per_row, find
+from qwcircuits.emulation.rows import Budget, KeyIndex, Rows, TooManyRows, bytes_per_row, find
+from qwcircuits.emulation.schedule import Loop
 from qwcircuits.emulation.segments import Prober, Segment, first_segment
 from qwcircuits.emulation.state import sort_columns
 from qwcircuits.emulation.stretch import Unitary
@@ -24,19 +26,77 @@ _AGREEMENT = 1e-13
 
 
 class _Reach(NamedTuple):
-    """The keys within `depth` steps, or all (None), and a random state before and after a step."""
+    """The keys within `depth` steps of those at `start`, or with None all that can be reached.
+
+    `before` is a random state on them, `after` is that state a step later, and `dropped` is the
+    norm that the step dropped.
+    """
 
     keys: np.ndarray
+    start: np.ndarray
     depth: int | None
     before: np.ndarray
     after: np.ndarray
     dropped: float
 
 
-def trace(body: Unitary, rows: Rows, times: int, fewest: int, memory: int) -> Replay | None:
-    """Tables for up to `times` repeats of `body` from `rows`, checked against the gates.
+class Tracer:
+    """Traces the loops of a run. It keeps its last tables, for when an inner loop comes again."""
 
-    Returns None if they would not last `fewest` repeats, would not fit, or cannot be made.
+    def __init__(self, budget: Budget, memory: int) -> None:
+        self._budget = budget
+        self._memory = memory
+        self._last: tuple[object, int, Replay] | None = None
+
+    def replay_for(
+        self, loop: Loop, body: Unitary, rows: Rows, times: int, fewest: int, *, may_turn: bool
+    ) -> tuple[Replay, Unitary | None] | None:
+        """Tables that are loaded with `rows`, or None.
+
+        If the loop was turned, the first part of one repeat has been run already, and the second
+        value is the rest of it, to be run last.
+        """
+        cut, replay = self._last[1:] if self._last and self._last[0] is loop.body else (0, None)
+        self._last = None
+        try:
+            if replay is None or not replay.load(self._begun(body, cut, rows)):
+                del replay
+                cut, replay = self._trace(body, rows, times, fewest, may_turn)
+        except (ErasureFailed, TooManyRows):
+            return None
+        if replay is None:
+            return None
+        if replay.valid_for is None:
+            self._last = loop.body, cut, replay
+        return replay, Unitary(body.stages[cut:], body.phase) if cut else None
+
+    def _begun(self, body: Unitary, cut: int, rows: Rows) -> Rows:
+        rows = rows.copy() if cut else rows
+        for stage in body.stages[:cut]:
+            rows = stage.apply(rows, self._budget)
+        return rows
+
+    def _trace(
+        self, body: Unitary, rows: Rows, times: int, fewest: int, may_turn: bool
+    ) -> tuple[int, Replay | None]:
+        cuts = best_boundaries(body.stages, rows, Prober(self._memory).budget) if may_turn else [0]
+        tries = [(cut, True) for cut in cuts] if len(cuts) > 1 else []
+        for cut, whole in [*tries, (cuts[0], False)]:
+            start = self._begun(body, cut, rows)
+            turned = body._replace(stages=body.stages[cut:] + body.stages[:cut])
+            replay = trace(turned, start, times, fewest, self._memory, whole=whole)
+            if replay:
+                return cut, replay
+        return 0, None
+
+
+def trace(
+    body: Unitary, rows: Rows, times: int, fewest: int, memory: int, *, whole: bool = False
+) -> Replay | None:
+    """Tables for up to `times` repeats of `body` from `rows`, checked and loaded with them.
+
+    Returns None if they would not last `fewest` repeats, would not fit, or cannot be made; with
+    `whole`, also if they would take more than one pass.
     """
     count, words = rows.keys.shape
     most_rows = min(
@@ -53,7 +113,7 @@ def trace(body: Unitary, rows: Rows, times: int, fewest: int, memory: int) -> Re
             return None
         order = _order_for(body.stages, reach.keys, prober)
         keys = reach.keys.take(order, axis=0)
-        chain = _segments(body.stages, keys, prober, memory // 2)
+        chain = _segments(body.stages, keys, prober, memory // 2, whole)
     except (TooManyRows, ErasureFailed):
         return None
     if chain is None:
@@ -63,7 +123,16 @@ def trace(body: Unitary, rows: Rows, times: int, fewest: int, memory: int) -> Re
     norm = Rows(keys, reach.before).norm
     error = Rows(keys, replay.image(reach.before[order]) - reach.after[order] * body.phase).norm
     replay.drop_rate = reach.dropped / norm
-    return replay if error <= _AGREEMENT * norm else None
+    if error > _AGREEMENT * norm:
+        return None
+    replay.load(rows, _inverse(order)[reach.start])
+    return replay
+
+
+def _inverse(order: np.ndarray) -> np.ndarray:
+    places = np.empty_like(order)
+    places[order] = np.arange(len(order))
+    return places
 
 
 def _reach(
@@ -71,23 +140,20 @@ def _reach(
 ) -> _Reach:
     """Search breadth first. Nothing cancels in a random state unless it cancels in every state."""
     index = KeyIndex(most_rows, keys.shape[1], expected=len(keys))
-    index.add(keys)
+    start = index.add(keys)
     before, after = np.zeros(most_rows, np.complex128), np.zeros(most_rows, np.complex128)
-    done = depth = 0
-    while done < len(index) and depth < times:
-        known = len(index)
+    done, known, depth = 0, len(index), 0
+    while done < known and depth < times:
         probe = prober.random(known - done)
         image = prober.run(stages, Rows(index.keys[done:].copy(), probe.copy()))
         numbers = index.add(image.keys)
         if numbers.min(initial=0) < 0:
-            return _Reach(index.keys[:known], depth, before[:known], after[:known], prober.dropped)
+            break
         before[done:known] = probe
-        after[numbers] += image.amplitudes
-        done, depth = known, depth + 1
-    size = len(index)
-    return _Reach(
-        index.keys, None if done == size else depth, before[:size], after[:size], prober.dropped
-    )
+        np.add.at(after, numbers, image.amplitudes)
+        done, known, depth = known, len(index), depth + 1
+    limit = None if done == known else depth
+    return _Reach(index.keys[:known], start, limit, before[:known], after[:known], prober.dropped)
 
 
 def _order_for(stages: Sequence[Stage], keys: np.ndarray, prober: Prober) -> np.ndarray:
@@ -101,13 +167,13 @@ def _order_for(stages: Sequence[Stage], keys: np.ndarray, prober: Prober) -> np.
 
 
 def _segments(
-    stages: Sequence[Stage], keys: np.ndarray, prober: Prober, memory: int
+    stages: Sequence[Stage], keys: np.ndarray, prober: Prober, memory: int, whole: bool
 ) -> list[tuple[Segment, np.ndarray]] | None:
     """Each segment, with the input of the next that each of its outputs is, or -1."""
-    chain = []
+    chain: list[tuple[Segment, np.ndarray]] = []
     inputs = keys
     while True:
-        found = first_segment(stages, inputs, prober)
+        found = first_segment(stages, inputs, prober, is_first=not chain, whole=whole)
         if found is None:
             return None
         segment, length, outputs = found
@@ -119,6 +185,4 @@ def _segments(
             return [*chain, (segment, find(outputs, keys))]
         order = sort_columns(outputs.T)
         inputs = outputs.take(order, axis=0)
-        places = np.empty(len(order), np.int64)
-        places[order] = np.arange(len(order))
-        chain.append((segment, places))
+        chain.append((segment, _inverse(order)))

@@ -1,0 +1,174 @@
+"""Speed is tested by its causes: the passes, tables and sizes of state that a run needs."""
+
+import numpy as np
+import pytest
+
+import qwcircuits as qw
+from qwcircuits.blocks import Block, Call, Gate
+from qwcircuits.emulation import SparseState, replay, run_sparse, tracing
+from qwcircuits.emulation.branching import Branching
+from qwcircuits.emulation.rank_one import RankOne, as_rank_one
+from qwcircuits.emulation.replay import Replay
+from qwcircuits.lowering import Lowering
+from tests.emulation.circuits import dense, expected, gates, random_block, random_state
+
+BASES = ["toffoli", "clifford+t", "cx"]
+
+
+@pytest.fixture
+def watched(monkeypatch):
+    """The size of the state after each branching pass, and each traced chain and replayed step."""
+    seen = {"sizes": [], "chains": [], "steps": []}
+
+    def watch(owner, name, log, read):
+        original = getattr(owner, name)
+
+        def wrapper(*arguments):
+            result = original(*arguments)
+            seen[log].append(read(result, *arguments))
+            return result
+
+        monkeypatch.setattr(owner, name, wrapper)
+
+    watch(Branching, "apply_in_groups", "sizes", lambda result, *_: len(result[0].keys))
+    watch(Replay, "__init__", "chains", lambda _, __, keys, chain, *more: [s for s, _ in chain])
+    watch(Replay, "step", "steps", lambda _, self: self._x.dtype)
+    return seen
+
+
+def increment(control, wires):
+    """Add the control to a register, with an AND ladder on the wires after it."""
+    carries = [control, *range(wires[-1] + 1, wires[-1] + len(wires))]
+    ops = [Gate("and", (carries[i], wires[i], carries[i + 1])) for i in range(len(wires) - 1)]
+    for i in reversed(range(len(wires))):
+        ops.append(Gate("cx", (carries[i], wires[i])))
+        if i:
+            ops.append(Gate("unand", (carries[i - 1], wires[i - 1], carries[i])))
+    return tuple(ops)
+
+
+def walk(coin, bits, steps):
+    """A coin on wires 0 and 1, and a step along a cycle on the next `bits` under each."""
+    ring = range(2, 2 + bits)
+    step = gates(coin) + increment(0, ring) + tuple(g.inverse() for g in increment(1, ring)[::-1])
+    return Block((Call(Block(step), steps),)), 2 * bits + 1
+
+
+@pytest.mark.parametrize("basis", BASES)
+@pytest.mark.parametrize("measured", [False, True])
+def test_expanded_toffolis_need_no_branching(basis, measured, watched):
+    ops = increment(0, range(1, 9)) + gates("ccx 0 1 2; ccz 3 4 5") + increment(0, range(1, 9))
+    lowering = Lowering(basis, measured=measured)
+    lowered = lowering.spelled(lowering.optimised(Block(ops)))
+    start = random_state(np.random.default_rng(0), 16, wires=range(9))
+    assert run_sparse(lowered, 16, start).difference(run_sparse(Block(ops), 16, start)) < 1e-14
+    assert not watched["sizes"]
+
+
+def test_an_ancilla_left_in_a_frame_between_repeats_does_not_double_the_state(watched):
+    def on_each(text):
+        return gates(";".join(text.replace("A", str(ancilla)) for ancilla in range(3, 9)))
+
+    middle = "cx 0 A; tdg A; cx 1 A; t A; cx 0 A"
+    step = on_each(f"{middle}; tdg A; h A; cz A 2; h A; t A; {middle}") + gates("ry(0.4) 0; h 1")
+    block = Block(
+        (*gates("h 2"), *on_each("h A; t A"), Call(Block(step), 4), *on_each("tdg A; h A"))
+    )
+    state = run_sparse(block, 9)
+    assert np.abs(dense(state) - expected(block, SparseState.zero(9))).max() < 1e-13
+    assert max(watched["sizes"]) == 8
+
+
+@pytest.mark.parametrize("cut", range(1, 9))
+def test_a_loop_may_begin_inside_a_toffoli_or_an_erasure(cut, watched):
+    toffoli = "h 3; t 3; cx 0 3; tdg 3; cx 1 3; t 3; cx 0 3; tdg 3; h 3; sdg 3"
+    step = gates(f"{toffoli}; cz 3 2; h 3; measure 3; cz 0 1 if 3; x 3 if 3; ry(1) 0; h 1")
+    start = random_state(np.random.default_rng(cut), 4, wires=range(3))
+    wanted = expected(Block(gates("ccz 0 1 2; ry(1) 0; h 1") * 21), start)
+    for at in (cut, 10 + cut % 5):
+        watched["steps"].clear()
+        block = Block((*step[:at], Call(Block(step[at:] + step[:at]), 20), *step[at:]))
+        assert np.abs(dense(run_sparse(block, 4, start)) - wanted).max() < 1e-13
+        assert len(watched["steps"]) >= 18
+
+
+@pytest.mark.parametrize(
+    ("coin", "dtype"),
+    [
+        ("h 0; h 1; gphase(0.3)", float),
+        ("u(1,2,3) 0; cx 0 1; h 1", complex),
+        ("h 0; cp(1) 0 5", complex),
+    ],
+)
+@pytest.mark.parametrize("lanes", [1, 3])
+def test_replay_in_streams_agrees_with_the_gates(coin, dtype, lanes, watched, monkeypatch):
+    monkeypatch.setattr(replay, "_ROWS_PER_THREAD", 1)
+    monkeypatch.setattr(replay, "thread_count", lambda: lanes)
+    block, width = walk(coin, 11, 12)
+    start = random_state(np.random.default_rng(0), width, wires=range(13))
+    start = SparseState(start.keys, 1j * start.amplitudes.real, width)
+    state = run_sparse(block, width, start)
+    assert state.difference(run_sparse(block, width, start, replay="never")) < 1e-14
+    assert [len(chain) for chain in watched["chains"]] == [1]
+    assert watched["steps"][-11:] == [dtype] * 11
+
+
+def test_a_spreading_state_is_traced_as_far_as_it_can_reach(watched, monkeypatch):
+    monkeypatch.setattr(tracing, "_FEWEST_ROWS_ALLOWED", 100)
+    block, width = walk("h 0; h 1", 40, 150)
+    state = run_sparse(block, width)
+    assert len(watched["chains"]) > 1
+    assert len(watched["steps"]) > 130
+    assert state.difference(run_sparse(block, width, replay="never")) < 1e-13
+
+
+def test_an_inner_loop_is_traced_once_and_a_short_one_never(watched):
+    inner = Block((Call(Block(gates("h 0; cx 0 1; ry(0.1) 1; cz 0 1")), 1500), *gates("t 1")))
+    block = Block((*gates("h 0; h 1"), Call(inner, 5)))
+    state = run_sparse(block, 2)
+    assert len(watched["chains"]) == 1
+    assert state.difference(run_sparse(block, 2, replay="never")) < 1e-11
+    run_sparse(*walk("h 0", 4, 5))
+    assert len(watched["chains"]) == 1
+
+
+def test_tables_that_disagree_with_the_gates_are_not_used(watched, monkeypatch):
+    original = replay.tables_of
+    monkeypatch.setattr(replay, "tables_of", lambda *given: (original(*given)[0], 1j))
+    block = Block((Call(random_block(np.random.default_rng(0), 3, 20), 30),))
+    start = SparseState.zero(3)
+    assert np.abs(dense(run_sparse(block, 3)) - expected(block, start)).max() < 1e-13
+    assert watched["chains"]
+
+
+@pytest.mark.parametrize("size", [7, 33, 500])
+def test_a_reflection_is_recognised_through_a_permutation_and_phases(size):
+    rng = np.random.default_rng(size)
+    u = (1 + rng.random(size) / 4) * np.exp(7j * rng.random(size))
+    reflection = np.eye(size) - (1 - np.exp(2j)) * np.outer(u, u.conj()) / np.vdot(u, u)
+    matrix = reflection[:, rng.permutation(size)] * np.exp(7j * rng.random(size))
+    form = as_rank_one(matrix.dot, size, size)
+    rebuilt = np.outer(form.column, form.row)
+    rebuilt[np.arange(size), form.source] += form.diagonal
+    assert np.abs(rebuilt - matrix).max() < 1e-13
+    twice = matrix @ (np.eye(size) - 2 / size)
+    assert as_rank_one(twice.dot, size, size) is None
+
+
+@pytest.mark.parametrize("basis", BASES)
+@pytest.mark.parametrize(
+    "problem",
+    [
+        qw.Grover(qw.Oracle.marked(1024, [3, 500, 77]), iterations=14),
+        qw.SpatialSearch(qw.CoinedWalk(qw.Hypercube(8)), [5], steps=14),
+    ],
+    ids=["grover", "hypercube"],
+)
+def test_compiled_reflections_replay_in_one_pass_of_rank_one(problem, basis, watched):
+    program = qw.compile(problem, basis=basis)
+    state = run_sparse(program.lowered, program.width)
+    (segment,) = watched["chains"][-1]
+    assert segment.families
+    assert all(isinstance(family.matrix, RankOne) for family in segment.families)
+    assert len(watched["steps"]) >= 12
+    assert state.difference(run_sparse(program.lowered, program.width, replay="never")) < 1e-12
