@@ -179,6 +179,10 @@ def _adjoint(matrix: _Matrix) -> _Matrix:
 def _matrix_of(name: str, params: tuple[float, ...]) -> _Matrix:
     if name == "p":
         return 1, 0, 0, cmath.exp(1j * params[0])
+    if name == "u":
+        cos, sin = math.cos(params[0] / 2), math.sin(params[0] / 2)
+        after, before = cmath.exp(1j * params[1]), cmath.exp(1j * params[2])
+        return cos, -before * sin, after * sin, after * before * cos
     return {"x": _X, "h": _H}[name]
 
 

@@ -1,55 +1,109 @@
-"""Merging the phases that act on the same parity of bits, however far apart they stand."""
+"""Merging the phases that turn about the same axis, however far apart they stand.
+
+Seen from the start of the circuit, through its Clifford gates, each phase turns about a product of
+Paulis. Two with the same product merge if it commutes with all that lies between them (Zhang and
+Chen, 2019). That includes the folding of phases on equal parities.
+"""
 
 from collections.abc import Sequence
-from itertools import count
 
 from qwcircuits.blocks import GATES, Gate
-from qwcircuits.lowering.angles import add_phases
+from qwcircuits.lowering.angles import add_phases, eighths
 
-_LONGEST_PARITY = 12
+_LONGEST_REACH = 2000
 
-_Parity = frozenset[int]
+_Pauli = tuple[int, int, int]
+"""i^k·X^x·Z^z as the masks x and z, and k."""
 
 
 def fold_phases(gates: Sequence[Gate]) -> list[Gate]:
-    """Follow each wire as an XOR of variables (Nam et al., 2018). Global phases become one."""
-    fresh = count()
-    values: dict[int, tuple[_Parity, bool]] = {}
-    first_on: dict[_Parity, tuple[int, bool]] = {}
-    folded: list[Gate] = []
-    global_phase = 0.0
-
-    def value_of(wire: int) -> tuple[_Parity, bool]:
-        if wire not in values:
-            values[wire] = frozenset([next(fresh)]), False
-        return values[wire]
-
+    """The global phases become one, at the end."""
+    folder = _Folder()
     for gate in gates:
+        folder.add(gate)
+    kept = [gate for gate in folder.gates if gate is not None]
+    return [*kept, Gate("gphase", (), (folder.phase,))] if folder.phase else kept
+
+
+class _Folder:
+    def __init__(self) -> None:
+        self.gates: list[Gate | None] = []
+        self.phase = 0.0
+        self._frame: dict[int, list[_Pauli]] = {}
+        """Each wire's X and Z, in terms of the Paulis at the start."""
+        self._axes: list[tuple[int, int]] = []
+        """The Paulis that the gates other than Cliffords are made of, in order."""
+        self._open: dict[tuple[int, int], list[tuple[int, int, int]]] = {}
+        """The phases about each axis: the place in `gates`, the place in `_axes`, and k."""
+
+    def add(self, gate: Gate) -> None:
+        if gate.name == "gphase":
+            self.phase = add_phases(self.phase, gate.params[0])
+            return
+        for wire in gate.qubits:
+            if wire not in self._frame:
+                bit = 1 << len(self._frame)
+                self._frame[wire] = [(bit, 0, 0), (0, bit, 0)]
+        frames = [self._frame[wire] for wire in gate.qubits]
         name = gate.name if gate.bit is None else None
-        if name == "gphase":
-            global_phase = add_phases(global_phase, gate.params[0])
-            continue
         if name == "p":
-            parity, flipped = value_of(gate.qubits[0])
-            if parity in first_on:
-                index, flipped_then = first_on[parity]
-                (angle,) = gate.params
-                if flipped != flipped_then:  # θ·(1 − x) = θ − θ·x
-                    global_phase, angle = add_phases(global_phase, angle), -angle
-                total = add_phases(folded[index].params[0], angle)
-                folded[index] = folded[index]._replace(params=(total,))
-                continue
-            first_on[parity] = len(folded), flipped
+            self._add_phase(gate, frames[0])
+            return
+        self.gates.append(gate)
+        if name == "cx":
+            control, target = frames
+            control[0], target[1] = _times(control[0], target[0]), _times(control[1], target[1])
+        elif name == "h":
+            frames[0].reverse()
         elif name == "x":
-            parity, flipped = value_of(gate.qubits[0])
-            values[gate.qubits[0]] = parity, not flipped
-        elif name == "cx":
-            (control, control_flipped), (target, flipped) = map(value_of, gate.qubits)
-            values[gate.qubits[1]] = control ^ target, control_flipped != flipped
-            if len(control ^ target) > _LONGEST_PARITY:
-                del values[gate.qubits[1]]
-        elif GATES[gate.name].axes[-1] != "z":
-            values.pop(gate.qubits[-1], None)
-        folded.append(gate)
-    kept = [gate for gate in folded if gate.name != "p" or gate.params[0]]
-    return [*kept, Gate("gphase", (), (global_phase,))] if global_phase else kept
+            frames[0][1] = _times(frames[0][1], (0, 0, 2))
+        elif name == "cz":
+            first, second = frames
+            first[0], second[0] = _times(first[0], second[1]), _times(second[0], first[1])
+        else:
+            axes = "z" if gate.name == "measure" else GATES[gate.name].axes
+            for (x, z), axis in zip(frames, axes, strict=True):
+                paulis = [x] if axis == "x" else [z] if axis == "z" else [x, z]
+                self._axes += [pauli[:2] for pauli in paulis]
+
+    def _add_phase(self, gate: Gate, frame: list[_Pauli]) -> None:
+        (angle,) = gate.params
+        axis, sign = frame[1][:2], frame[1][2]
+        if eighths(angle) not in (0, 2, 4, 6):
+            angle = add_phases(angle, self._take_earlier(axis, sign))
+        turns = eighths(angle)
+        if turns in (0, 2, 4, 6):
+            for _ in range(turns // 2):  # S†·X·S = −i·X·Z
+                frame[0] = _times(_times(frame[0], frame[1]), (0, 0, 3))
+        else:
+            self._open.setdefault(axis, []).append((len(self.gates), len(self._axes), sign))
+            self._axes.append(axis)
+        if turns != 0:
+            self.gates.append(gate if angle == gate.params[0] else gate._replace(params=(angle,)))
+
+    def _take_earlier(self, axis: tuple[int, int], sign: int) -> float:
+        """Remove the last phase about this axis if it can move here, and return its angle."""
+        if not self._open.get(axis):
+            return 0.0
+        index, place, sign_then = self._open[axis][-1]
+        x, z = axis
+        if len(self._axes) - place > _LONGEST_REACH:
+            return 0.0
+        for later in range(place + 1, len(self._axes)):
+            other_x, other_z = self._axes[later]
+            if (x & other_z ^ z & other_x).bit_count() & 1:
+                return 0.0
+        self._open[axis].pop()
+        earlier = self.gates[index]
+        assert earlier is not None
+        self.gates[index], self._axes[place] = None, (0, 0)
+        (angle,) = earlier.params
+        if sign == sign_then:
+            return angle
+        self.phase = add_phases(self.phase, angle)  # θ·(1 − x) = θ − θ·x
+        return -angle
+
+
+def _times(left: _Pauli, right: _Pauli) -> _Pauli:
+    swaps = (left[1] & right[0]).bit_count()
+    return left[0] ^ right[0], left[1] ^ right[1], left[2] + right[2] + 2 * swaps & 3

@@ -13,6 +13,7 @@ from qwcircuits.lowering.cancellation import cancel
 from qwcircuits.lowering.expansions import expand
 from qwcircuits.lowering.fusion import fuse
 from qwcircuits.lowering.known_start import from_zero
+from qwcircuits.lowering.pair_runs import shorten_pair_runs
 from qwcircuits.lowering.phase_folding import fold_phases
 from qwcircuits.lowering.rotations import spell_phases
 
@@ -20,6 +21,7 @@ BASES = ("toffoli", "clifford+t", "cx")
 
 _MOST_OPS_WRITTEN_OUT = 20_000
 _LONGEST_REPEAT_ROTATED = 20_000
+_MOST_OPS_UNROLLED = 1_500
 _OPTIMISING_ROUNDS = 3
 
 
@@ -46,7 +48,9 @@ class Lowering:
         if (block, precision) not in self._spelled:
             ops = _per_segment(
                 block.ops,
-                fuse if self._basis == "cx" else lambda gates: spell_phases(gates, precision),
+                _as_cx_and_u
+                if self._basis == "cx"
+                else lambda gates: spell_phases(gates, precision),
                 lambda call: [call._replace(block=self.spelled(call.block, precision))],
             )
             self._spelled[block, precision] = Block(tuple(ops), block.name, sealed=block.sealed)
@@ -93,16 +97,26 @@ class Lowering:
         return self._flat_sizes[block]
 
     def _optimise_call(self, call: Call) -> Sequence[Op]:
-        """Rewrite (A·B)^t as A·(B·A)^(t−1)·B where gates then cancel between B and A."""
+        """Rewrite (A·B)^t as A·(B·A)^(t−1)·B where gates then cancel between B and A.
+
+        A very short repeat is written out instead, since phases can merge over several rounds.
+        """
         body = self.optimised(call.block)
         plain = call._replace(block=body)
         if call.times < 2 or call.wires is not None or len(body.ops) > _LONGEST_REPEAT_ROTATED:
             return [plain]
-        head, tail = _halves(body.ops)
-        loop = _per_segment([*tail, *head], _simplify)
-        if self._costly_gates(loop) >= self._costly_gates(body.ops):
-            return [plain]
-        ops = [*head, Call(Block(tuple(loop), body.name), call.times - 1), *tail]
+        ops: Sequence[Op] = [plain]
+        if self._basis != "toffoli" and call.times * len(body.ops) <= _MOST_OPS_UNROLLED:
+            ops = body.ops * call.times
+        else:
+            least = self._costly_gates(body.ops)
+            # A cut can part two CX that would have merged, so that basis tries a second place.
+            for share in (0.5, 0.29) if self._basis == "cx" else (0.5,):
+                head, tail = _cut(body.ops, share)
+                loop = _per_segment([*tail, *head], _simplify)
+                if (cost := self._costly_gates(loop)) < least:
+                    rounds = Call(Block(tuple(loop), body.name), call.times - 1)
+                    least, ops = cost, [*head, rounds, *tail]
         return [op._replace(part=op.part or call.part) for op in ops]
 
     def _costly_gates(self, ops: Sequence[Op]) -> int:
@@ -116,21 +130,26 @@ class Lowering:
         )
 
 
+def _as_cx_and_u(gates: list[Gate]) -> list[Gate]:
+    return shorten_pair_runs(fuse(gates))
+
+
 def _simplify(gates: list[Gate]) -> list[Gate]:
+    """Each pass can open the way for the other."""
     gates = cancel(gates)
     for _ in range(_OPTIMISING_ROUNDS):
         folded = fold_phases(gates)
-        if len(folded) == len(gates):
-            break
+        if sum(gate.name == "p" for gate in folded) == sum(gate.name == "p" for gate in gates):
+            return folded
         gates = cancel(folded)
-        if len(folded) == len(gates):
+        if len(gates) == len(folded):
             break
     return gates
 
 
-def _halves(ops: Sequence[Op]) -> tuple[list[Op], list[Op]]:
-    """Cut in the middle, but so that each wire's first and last one-qubit gates fall apart."""
-    sides = [index >= len(ops) // 2 for index in range(len(ops))]
+def _cut(ops: Sequence[Op], share: float) -> tuple[list[Op], list[Op]]:
+    """Cut after this share, but so that each wire's first and last one-qubit gates fall apart."""
+    sides = [index >= share * len(ops) for index in range(len(ops))]
     for side, indices in ((True, range(len(ops))[::-1]), (False, range(len(ops)))):
         blocked: set[int] = set()
         for index in indices:

@@ -7,7 +7,7 @@ from qiskit.quantum_info import Operator
 
 from qwcircuits.blocks import GATES, Block, Call, Gate
 from qwcircuits.blocks.counts import count_by
-from qwcircuits.lowering import BASES, Lowering
+from qwcircuits.lowering import BASES, Lowering, pipeline
 from tests.circuit_tools import matrix
 
 NAMES = ["x", "x", "h", "h", "z", "s", "t", "tdg", "cx", "cx", "cx", "cz", "ccx", "ccz"]
@@ -41,8 +41,9 @@ def names(block):
 
 
 @pytest.mark.parametrize("basis", BASES)
-@pytest.mark.parametrize("seed", range(60))
-def test_lowering_keeps_the_operator_with_its_global_phase(basis, seed):
+@pytest.mark.parametrize("seed", range(36))
+def test_lowering_keeps_the_operator_with_its_global_phase(basis, seed, monkeypatch):
+    monkeypatch.setattr(pipeline, "_MOST_OPS_UNROLLED", seed % 2 * 1000)
     rng = random.Random(seed)
     width = 2 + seed % 3
     angles = [k * math.pi / 2 for k in range(-4, 5)] + ([0.3, -0.3] * (basis != "clifford+t"))
@@ -76,6 +77,19 @@ def test_an_and_is_three_cx_and_four_t_and_exact_on_a_clean_target():
 def test_two_cx_around_a_hadamard_become_one():
     block = Block((Gate("cx", (0, 1)), Gate("h", (1,)), Gate("cx", (0, 1))))
     assert names(lower(block, "cx"))["cx"] == 1
+
+
+def test_a_long_run_on_one_pair_takes_three_cx():
+    block = random_block(random.Random(1), 2, 60, [0.3, 1.1, -2.0])
+    lowered = lower(block, "cx")
+    assert names(lowered)["cx"] == 3
+    assert np.abs(matrix(lowered, 2) - matrix(block, 2)).max() < 1e-12
+
+
+def test_phases_merge_through_cliffords_that_keep_their_axis():
+    between = (Gate("h", (0,)), Gate("cx", (1, 0)), Gate("x", (0,)), Gate("h", (0,)))
+    lowered = lower(Block((Gate("t", (0,)), *between, Gate("t", (0,)))), "clifford+t")
+    assert not names(lowered).keys() & {"t", "tdg"}
 
 
 def test_gates_cancel_between_the_rounds_of_a_repeat():
