@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from qwcircuits import __version__
-from qwcircuits.cli import algorithms, jobs, scaling, sweep, targets, walks
+from qwcircuits.cli import algorithms, grid, jobs, scaling, sweep, targets, walks
 from qwcircuits.cli.options import with_option_groups
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -18,8 +18,8 @@ _COMMANDS = {
 }
 for _name, _command in _COMMANDS.items():
     app.command(_name)(with_option_groups(_command))
-app.command("sweep")(sweep.sweep)
-app.command("scaling")(scaling.scaling)
+app.command("sweep", context_settings=grid.SETTINGS)(sweep.sweep)
+app.command("scaling", context_settings=grid.SETTINGS)(scaling.scaling)
 app.command("targets", context_settings=targets.SETTINGS)(targets.targets)
 app.add_typer(jobs.app, name="jobs")
 

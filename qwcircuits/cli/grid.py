@@ -29,6 +29,7 @@ Words = Annotated[
     Argument(metavar="-- COMMAND", help="A problem's command, with {NAME} where a value goes."),
 ]
 
+SETTINGS = {"allow_interspersed_args": False}  # so that the -- may be left out
 OUTPUT_FILES = ("out", "plot", "report")
 
 _PLACEHOLDER = re.compile(r"\{([^\W\d]\w*)\}")

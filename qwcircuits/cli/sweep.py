@@ -30,6 +30,7 @@ _COLUMNS = {
     "qubits": "qubits",
     "toffoli": "Toffoli",
     "two_qubit": "two-qubit",
+    "shots": "shots",
     "success_probability": "success",
     "estimated_fidelity": "est. fidelity",
     "noisy_success_probability": "noisy success",

@@ -48,7 +48,7 @@ def scaling(table: Mapping[str, Any], *, ax: Axes | None = None, figure: str | N
     places = _places(ax, table["vary"][size])
     series: dict[str, list[Point]] = {}
     for point in points:
-        name = "".join(f", {n}={style.plain(point['values'][n])}" for n in others)
+        name = "".join(f", {n}={style.plain(point['values'][n]) or '(none)'}" for n in others)
         series.setdefault(name, []).append(point)
     drawn: list[object] = []
 
@@ -92,7 +92,7 @@ def scaling(table: Mapping[str, Any], *, ax: Axes | None = None, figure: str | N
 
 
 def _places(ax: Axes, sizes: Sequence[Any]) -> dict[str, float]:
-    """Where each size lies: on a linear axis if they are evenly spaced, and else by its logarithm."""
+    """Where each size lies: by its logarithm, if the sizes are far from evenly spaced."""
     places: list[float] = list(range(len(sizes)))
     if not all(type(size) in (int, float) for size in sizes):
         ax.set_xticks(places, [style.plain(size) for size in sizes])

@@ -51,7 +51,7 @@ def classical_cost(
     return ClassicalCost(
         -(-(size + 1) // (solutions + 1)),
         "queries",
-        "⌈(N + 1)/(m + 1)⌉",
+        "ceil((N + 1)/(m + 1))",
         f"test the N {items} in random order until one of the m solutions, on average",
     )
 

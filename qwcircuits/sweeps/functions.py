@@ -3,7 +3,7 @@
 import inspect
 import os
 from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from qwcircuits.errors import InputError, LimitError, require_choice, require_flag
@@ -68,6 +68,10 @@ def sweep(
     """
     settings = Settings(seed, workers, cluster, overwrite, progress)
     grid = grid_of(vary, batches)
+    if hasattr(options.get("target"), "run"):  # a backend may hold a token, which must not travel
+        from qwcircuits.hardware.device import as_device
+
+        options["target"] = replace(as_device(options["target"]), backend=None)
     family = Family(problem, options, grid, _DEFAULTS)
     for values in grid.points:
         _check(family.options_at(values), is_batch=batches is not None)

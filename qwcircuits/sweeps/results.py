@@ -2,6 +2,7 @@
 
 import os
 from collections import defaultdict
+from functools import cached_property
 from pathlib import Path
 
 from qwcircuits.errors import InputError
@@ -58,7 +59,7 @@ class Sweep:
 
     def data(self, /, **values: object) -> Data:
         """All that was stored of the point with these values, in the shape that --json prints."""
-        if key_of(values) not in map(key_of, self._grid.points):
+        if key_of(values) not in self._keys:
             raise InputError(
                 f"The grid has no point {point_text(values)}; give one of its values for each "
                 f"of {', '.join(self.variables)}."
@@ -68,6 +69,10 @@ class Sweep:
             why = "It has not run yet." if record is None else record.error
             raise InputError(f"{point_text(values)} has no result. {why}")
         return record.data
+
+    @cached_property
+    def _keys(self) -> set[str]:
+        return set(map(key_of, self._grid.points))
 
     def _write_summary(self) -> None:
         content = {"vary": self._grid.axes, "rows": self.rows, "pooled": self.pooled}

@@ -11,7 +11,7 @@ from qwcircuits.formats.atomic import check_writable, write_atomically
 from qwcircuits.formats.text import naming, parse_json, quote, read_text
 from qwcircuits.sweeps.grid import Grid, Values, key_of, point_text
 from qwcircuits.sweeps.point import Data, Record
-from qwcircuits.sweeps.summary import figures_of
+from qwcircuits.sweeps.summary import Pool, figures_of
 
 VERSION = 1
 _GRID, _POINT = "qwcircuits sweep", "qwcircuits sweep point"
@@ -82,6 +82,7 @@ class Store:
             if content["error"] is None and not content["data"]:
                 raise ValueError("it holds no result")
             figures_of(content["data"])
+            Pool().add(content["data"])
         except (ValueError, LookupError, TypeError, AttributeError) as error:
             raise InputError(f"{path} is damaged ({error}). {way_out}") from None
         return Record(
