@@ -184,10 +184,11 @@ def _phase_by_gradient(b: "Builder", angle: float, wires: list[int]) -> None:
         for bit, wire in enumerate(wires):
             b.phase(sign * math.ldexp(angle, bit - len(wires)), wire)
 
-    gradient(1)
-    with b.computed(increment_by_borrowing, b, wires, ()):
-        gradient(-1)
-    b.phase(math.ldexp(angle, -len(wires)))
+    with b.uncontrolled():  # the controls in force are among the wires
+        gradient(1)
+        with b.computed(increment_by_borrowing, b, wires, ()):
+            gradient(-1)
+        b.phase(math.ldexp(angle, -len(wires)))
 
 
 def _phase_by_parities(b: "Builder", angle: float, wires: list[int]) -> None:

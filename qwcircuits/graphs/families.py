@@ -1,7 +1,6 @@
 """Hypercubes, complete, complete bipartite and Johnson graphs. None allocates its vertices."""
 
 import math
-from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 
@@ -150,8 +149,12 @@ class Johnson(Graph):
     def vertex(self, index: int) -> tuple[int, ...]:
         members = []
         for size in range(self.k, 0, -1):
-            members.append(bisect_right(range(self.n), index, key=lambda s: math.comb(s, size)) - 1)
-            index -= math.comb(members[-1], size)
+            member = 0  # the largest that fits, found bit by bit: n can be too large for a range
+            for bit in reversed(range(self.n.bit_length())):
+                if math.comb(member | 1 << bit, size) <= index:
+                    member |= 1 << bit
+            members.append(member)
+            index -= math.comb(member, size)
         return tuple(reversed(members))
 
     def find(self, vertex: object) -> int | None:

@@ -40,6 +40,16 @@ def test_a_sign_on_many_wires_with_no_other_wire(count):
     assert b.width == count
 
 
+def test_a_sign_on_many_wires_under_a_control_with_no_other_wire():
+    def emit(b, wires):
+        with b.controlled(wires[0]):
+            b.negate(*wires[1:])
+
+    full = (1 << 16) - 1
+    values = np.array([full, 0, 1, *(full ^ 1 << bit for bit in range(16))])
+    assert_maps(built(Plan(allowance=0), 16, emit), values, values, 1 - 2 * (values == full))
+
+
 def test_with_no_other_wire_the_size_is_still_linear():
     sizes = [
         built(Plan(allowance=0), n, lambda b, w: b.negate(*w)).block().size for n in (100, 200)
