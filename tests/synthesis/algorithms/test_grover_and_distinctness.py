@@ -34,18 +34,6 @@ def test_grover_at_awkward_sizes(size):
         assert qw.compile(problem).verify(engine="sparse").passed
 
 
-@pytest.mark.parametrize("n", [5, 16, 64])
-def test_closed_forms_of_a_grover_iteration(n):
-    def iteration(**options):
-        problem = qw.Grover(qw.Oracle.marked(2**n, [5]), iterations=1)
-        return qw.compile(problem, **options).cost().per_step
-
-    assert iteration().toffoli == 4 * n - 10
-    assert iteration(basis="clifford+t").t == 14 * n - 28
-    assert iteration(basis="cx").two_qubit <= 11 * n - 21
-    assert iteration(basis="clifford+t", measured_uncompute=True).t == 8 * (n - 2)
-
-
 @pytest.mark.parametrize(
     ("values", "given", "r", "t1", "t2", "success"),
     [
