@@ -128,8 +128,8 @@ class DeviceWork:
         except LimitError:
             if not self.job.run.cost_only:
                 self.report.note(
-                    f"The routed circuit is too large to simulate on its {self.program.width} "
-                    "qubits. The result and cross-check below are of the circuit before routing."
+                    "The routed circuit is too large to simulate on its qubits. "
+                    "The result and cross-check below are of the circuit before routing."
                 )
             return self.program.logical
         return self.program

@@ -26,7 +26,7 @@ from qwcircuits.hardware.pieces import SWAP, Piece, single
 SWAP_COST = 3
 CHOICES = 3
 """How many of the runs that are ready a state tries next."""
-LOOKAHEAD = tuple(1.6 * 0.85**k for k in range(10))
+LOOKAHEAD = tuple(1.1 * 0.85**k for k in range(10))
 """The gates that each coming run is expected to cost per qubit that lies between its two."""
 
 _PAULIS = {"z": np.diag([1, -1]), "x": np.array([[0, 1], [1, 0]])}
@@ -151,7 +151,7 @@ class Router:
             moves.append(state.move)
             state = state.parent
         places = state.places
-        indices = [index for index, piece in enumerate(self.pieces) if piece.is_run]
+        indices = [index for index, piece in enumerate(self.pieces) if piece.needs_coupler]
         waiting = dict.fromkeys(range(len(self.pieces)))
         routed: list[Piece] = []
 
@@ -230,13 +230,15 @@ def _runs(pieces: Sequence[Piece], earlier: Sequence[Sequence[int]], entangler: 
         needs = 0
         for index in before:
             needs |= masks[index]
-        masks.append(needs | piece.is_run << len(runs))
+        masks.append(needs | piece.needs_coupler << len(runs))
         if piece.is_run:
             plain, mirrored = (
                 _gate_count(m, entangler) for m in (piece.matrix, SWAP @ piece.matrix)
             )
             is_cx = [gate.name for gate, _ in piece.instructions] == ["cx"]
             runs.append(Run(piece.qubits, needs, plain, mirrored, is_cx))
+        elif piece.needs_coupler:  # no swap can merge with a conditional gate
+            runs.append(Run(piece.qubits, needs, 1, 1 + SWAP_COST, is_cx=False))
     return runs
 
 

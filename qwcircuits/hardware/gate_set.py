@@ -10,7 +10,11 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import Gate, IfElseOp
 from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.transpiler import PassManager, Target, TranspilerError, generate_preset_pass_manager
-from qiskit.transpiler.passes import RemoveBarriers
+from qiskit.transpiler.passes import (
+    Optimize1qGatesDecomposition,
+    RemoveBarriers,
+    TwoQubitPeepholeOptimization,
+)
 
 from qwcircuits.errors import InputError
 from qwcircuits.hardware.device import DEAD, Device
@@ -82,15 +86,14 @@ class GateSet:
 
     @cached_property
     def _translation(self) -> PassManager:
-        stages = generate_preset_pass_manager(
-            3,
-            target=self.target,
-            layout_method="trivial",
-            routing_method="none",
-            seed_transpiler=0,
-            qubits_initially_zero=False,
-        )
-        return stages.translation + stages.optimization + stages.translation + RemoveBarriers()
+        """Qiskit's own optimisation stage is left out: it drops rotations of up to 1e-4."""
+        stages = generate_preset_pass_manager(1, target=self.target, qubits_initially_zero=False)
+        to_basis = stages.translation.to_flow_controller()
+        singles = Optimize1qGatesDecomposition(target=self.target)
+        pairs = TwoQubitPeepholeOptimization(self.target)
+        # Merging a pair's gates can free its neighbours to merge, and can leave foreign gates.
+        merging = [singles, pairs, singles, pairs]
+        return PassManager([to_basis, *merging, RemoveBarriers(), to_basis, singles])
 
     def translate(self, circuit: QuantumCircuit) -> QuantumCircuit:
         """A circuit that fits the couplers, in the device's own gates and optimised."""

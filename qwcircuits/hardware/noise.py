@@ -15,7 +15,7 @@ from qiskit_aer.noise.device import basic_device_gate_errors
 
 from qwcircuits import limits
 from qwcircuits.errors import LimitError
-from qwcircuits.hardware.active import active_qubits, flattened, located, moved, schedule
+from qwcircuits.hardware.active import Usage, located, moved, usage
 from qwcircuits.hardware.device import Device, Qubits
 
 MOST_WORK = limits.Limit(
@@ -29,11 +29,12 @@ def noisy_counts(
     circuit: QuantumCircuit, device: Device, shots: int, seed: int | None, *, idle: bool = True
 ) -> dict[str, int]:
     """Counts as Qiskit writes them, under gate errors, misreads and (with `idle`) idle decay."""
-    qubits = active_qubits(circuit)
+    used = usage(circuit, device)
+    qubits = used.qubits
     method = _method(circuit, len(qubits), shots)
     small = moved(circuit, {qubit: index for index, qubit in enumerate(qubits)}, len(qubits))
     noisy = QuantumCircuit(QuantumRegister(len(qubits), "q"), *circuit.cregs)
-    waits = schedule(circuit, device).waits if idle else {}
+    waits = used.waits if idle else {}
 
     @cache
     def decay(qubit: int, nanoseconds: int) -> object:
@@ -46,7 +47,7 @@ def noisy_counts(
             if math.isfinite(device.lifetimes[qubit][1]):
                 noisy.append(decay(qubit, round(seconds * 1e9)), [qubits.index(qubit)], copy=False)
         noisy._append(instruction)
-    simulator = AerSimulator(method=method, noise_model=_noise_model(circuit, qubits, device))
+    simulator = AerSimulator(method=method, noise_model=_noise_model(used, device))
     result = simulator.run(noisy, shots=shots, seed_simulator=seed).result()
     if not result.success:
         raise LimitError(f"Aer could not simulate the noise: {result.status}. {_WAY_OUT}")
@@ -83,15 +84,16 @@ def _in_aer_gates(circuit: QuantumCircuit) -> QuantumCircuit:
     return result
 
 
-def _noise_model(circuit: QuantumCircuit, qubits: Qubits, device: Device) -> NoiseModel:
-    """Aer's model of a device, for the gates in use, with `qubits` numbered from 0."""
-    used: dict[str, dict[Qubits, InstructionProperties]] = {}
-    for name, on in sorted({(instruction.name, on) for instruction, on in flattened(circuit)}):
+def _noise_model(used: Usage, device: Device) -> NoiseModel:
+    """Aer's model of a device, for the gates in use, with their qubits numbered from 0."""
+    qubits = used.qubits
+    gates: dict[str, dict[Qubits, InstructionProperties]] = {}
+    for name, on in sorted(used.gates):
         figures = InstructionProperties(device.duration(name, on), device.error(name, on))
-        used.setdefault(name, {})[tuple(map(qubits.index, on))] = figures
+        gates.setdefault(name, {})[tuple(map(qubits.index, on))] = figures
     lifetimes = [QubitProperties(*device.lifetimes[qubit]) for qubit in qubits]
     target = Target(num_qubits=len(qubits), qubit_properties=lifetimes)
-    for name, properties in used.items():
+    for name, properties in gates.items():
         target.add_instruction(device.target.operation_from_name(name), properties, name)
     model = NoiseModel()
     for name, on, error in basic_device_gate_errors(target=target):

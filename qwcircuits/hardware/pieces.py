@@ -1,5 +1,6 @@
 """A circuit as a list of pieces: runs of gates on one pair of qubits, and everything else."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -8,6 +9,7 @@ from functools import cached_property
 import numpy as np
 from qiskit import QuantumCircuit, QuantumRegister
 from qiskit.circuit import Barrier, CircuitInstruction, Clbit, Measure
+from qiskit.synthesis import TwoQubitWeylDecomposition
 
 from qwcircuits.hardware.active import located
 from qwcircuits.hardware.device import Qubits
@@ -31,6 +33,11 @@ class Piece:
     @property
     def is_run(self) -> bool:
         return len(self.qubits) == 2 and self.is_unitary
+
+    @property
+    def needs_coupler(self) -> bool:
+        """True of a run, and of a two-qubit gate under an `if`."""
+        return len(self.qubits) == 2 and self.instructions[0][0].name != "barrier"
 
     @property
     def clbits(self) -> Sequence[Clbit]:
@@ -73,13 +80,15 @@ def cut(circuit: QuantumCircuit) -> list[Piece]:
 
 
 def fenced(pieces: Iterable[Piece]) -> list[Piece]:
-    """Put barriers into long runs, which are many steps of a walk that fits on two qubits.
+    """Put barriers into the runs that the transpiler must not multiply into one matrix.
 
-    The transpiler would multiply them into one matrix, and the device would not run the walk.
+    A long run is many steps of a walk that fits on two qubits, which the device would then not
+    run. And a run that is very near a cheaper gate would be rounded to that gate.
     """
     result = []
     for piece in pieces:
-        if sum(len(qubits) == 2 for _, qubits in piece.instructions) <= LONGEST_RUN:
+        length = sum(len(qubits) == 2 for _, qubits in piece.instructions)
+        if length < 2 or (length <= LONGEST_RUN and not _would_be_rounded(piece.matrix)):
             result.append(piece)
             continue
         for instruction, qubits in piece.instructions:
@@ -87,6 +96,12 @@ def fenced(pieces: Iterable[Piece]) -> list[Piece]:
             if len(qubits) == 2:
                 result.append(single(CircuitInstruction(Barrier(2)), qubits))
     return result
+
+
+def _would_be_rounded(matrix: np.ndarray) -> bool:
+    weyl = TwoQubitWeylDecomposition(matrix, fidelity=None)
+    a, b, c = weyl.a, weyl.b, abs(weyl.c)
+    return any(1e-12 < gap < 1e-4 for gap in (a, b, c, a - b, b - c, math.pi / 4 - a))
 
 
 def split_readout(pieces: Sequence[Piece]) -> tuple[list[Piece], dict[int, Clbit]]:

@@ -5,9 +5,8 @@ from itertools import islice
 
 import numpy as np
 import rustworkx as rx
-from qiskit import QuantumCircuit
 
-from qwcircuits.hardware.active import flattened, schedule
+from qwcircuits.hardware.active import Usage
 from qwcircuits.hardware.device import Qubits
 from qwcircuits.hardware.gate_set import GateSet
 from qwcircuits.hardware.prediction import decay_rate, gate_loss
@@ -16,31 +15,31 @@ MOST_PLACEMENTS = 30_000
 MOST_SEARCH_STEPS = 1_000_000
 
 
-def best_placement(circuit: QuantumCircuit, qubits: Qubits, gates: GateSet) -> dict[int, int]:
-    """Where to move `qubits`, which hold `circuit` in the device's gates, to lose the least."""
+def best_placement(
+    used: Usage, qubits: Qubits, coupled: set[Qubits], gates: GateSet
+) -> dict[int, int]:
+    """Where to move `qubits`, keeping the `coupled` pairs together, to lose the least."""
     device, couplers = gates.device, gates.couplers
     if couplers is None:
         return dict(zip(qubits, qubits, strict=True))
     size = device.target.num_qubits
     node = {qubit: index for index, qubit in enumerate(qubits)}
-    uses = Counter((instruction.name, on) for instruction, on in flattened(circuit))
 
     # What each of the circuit's qubits would lose on each of the device's.
     losses = np.zeros((len(qubits), size))
     by_gate = {
         name: np.array([gate_loss(device.error(name, (q,))) for q in range(size)])
-        for name in {name for name, on in uses if len(on) == 1}
+        for name in {name for name, on in used.gates if len(on) == 1}
     }
-    pairs: Counter[tuple[int, int]] = Counter()
-    for (name, on), count in uses.items():
+    pairs = Counter({(node[min(on)], node[max(on)]): 0 for on in sorted(coupled)})
+    for (name, on), count in used.gates.items():
         if len(on) == 1:
             losses[node[on[0]]] += count * by_gate[name]
         else:
             pairs[node[min(on)], node[max(on)]] += count
     rates = np.array([decay_rate(device, qubit) for qubit in range(size)])
-    for waits in schedule(circuit, device).waits.values():
-        for qubit, seconds in waits.items():
-            losses[node[qubit]] += seconds * rates
+    for qubit, seconds in used.idle_seconds.items():
+        losses[node[qubit]] += seconds * rates
     if len(set(couplers.values())) <= 1 and not np.ptp(losses, axis=1).any():
         return dict(zip(qubits, qubits, strict=True))
 

@@ -3,9 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from qiskit import QuantumCircuit
-
-from qwcircuits.hardware.active import active_qubits, flattened, schedule
+from qwcircuits.hardware.active import Usage
 from qwcircuits.hardware.device import Device
 
 JOB_OVERHEAD = 2.0
@@ -53,36 +51,28 @@ class Prediction:
         )
 
 
-def predict(circuit: QuantumCircuit, device: Device, shots: int) -> Prediction:
-    duration = schedule(circuit, device).duration
+def predict(used: Usage, depth: int, device: Device, shots: int) -> Prediction:
     seconds = None
-    if duration is not None and device.repetition_delay is not None:
-        seconds = JOB_OVERHEAD + shots * (device.repetition_delay + duration)
+    if used.duration is not None and device.repetition_delay is not None:
+        seconds = JOB_OVERHEAD + shots * (device.repetition_delay + used.duration)
     return Prediction(
         device=device.name,
-        qubits=active_qubits(circuit),
-        two_qubit=count_two_qubit(circuit),
-        depth=circuit.depth(),
-        duration=duration,
-        fidelity=math.exp(-loss(circuit, device)) if device.has_errors else None,
+        qubits=used.qubits,
+        two_qubit=used.two_qubit,
+        depth=depth,
+        duration=used.duration,
+        fidelity=math.exp(-loss(used, device)) if device.has_errors else None,
         shots=shots,
         device_seconds=seconds,
     )
 
 
-def count_two_qubit(circuit: QuantumCircuit) -> int:
-    return sum(len(qubits) == 2 for _, qubits in flattened(circuit))
-
-
-def loss(circuit: QuantumCircuit, device: Device) -> float:
+def loss(used: Usage, device: Device) -> float:
     """−ln of the estimated fidelity. It still ranks circuits whose fidelity rounds to 0."""
-    gates = sum(gate_loss(device.error(i.name, qubits)) for i, qubits in flattened(circuit))
-    idling = sum(
-        seconds * decay_rate(device, qubit)
-        for waits in schedule(circuit, device).waits.values()
-        for qubit, seconds in waits.items()
+    gates = sum(count * gate_loss(device.error(*use)) for use, count in used.gates.items())
+    return gates + sum(
+        time * decay_rate(device, qubit) for qubit, time in used.idle_seconds.items()
     )
-    return gates + idling
 
 
 def gate_loss(error: float) -> float:

@@ -12,7 +12,7 @@ from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.transpiler import CouplingMap, Layout, TranspileLayout
 from qiskit.transpiler.passes import SabreLayout
 
-from qwcircuits.hardware.active import active_qubits, moved
+from qwcircuits.hardware.active import Usage, flattened, moved, usage
 from qwcircuits.hardware.beam import Router
 from qwcircuits.hardware.device import Qubits
 from qwcircuits.hardware.gate_set import GateSet
@@ -21,10 +21,12 @@ from qwcircuits.hardware.placement import best_placement
 from qwcircuits.hardware.prediction import loss
 
 # Effort goes by the circuit's size and never by the clock, so that a seed fixes the result.
-BEAM_STATES = 5000
+BEAM_STATES = 3000
 """States that one pass of the beam search keeps, over all of its levels."""
-WIDEST_BEAM, NARROWEST_BEAM = 64, 3
-SABRE_SEEDS = 12
+WIDEST_BEAM, NARROWEST_BEAM = 32, 3
+SABRE_SEEDS = 8
+MOST_GATES_PLACED = 20_000
+"""A longer circuit is noise on any qubits."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,7 @@ class Routed:
     circuit: QuantumCircuit
     start: Qubits
     end: Qubits
+    used: Usage
     loss: float
 
 
@@ -71,7 +74,7 @@ def _routes(
         return
     region = gates.region(width)
     qubit_of = dict(enumerate(region.nodes()))
-    runs = sum(piece.is_run for piece in body)
+    runs = sum(piece.needs_coupler for piece in body)
     if not runs or region.num_edges() == len(region) * (len(region) - 1) // 2:
         yield _Route(logical, tuple(range(width)), tuple(range(width))).moved(qubit_of, size)
         return
@@ -109,12 +112,22 @@ def _finish(way: _Route, readout: Mapping[int, Clbit], gates: GateSet) -> Routed
     for instruction in joined(reads, way.circuit, size).data:
         way.circuit._append(instruction)
     circuit = gates.translate(way.circuit)
-    qubits = tuple(sorted({*active_qubits(way.circuit), *way.start}))
-    places = best_placement(circuit, qubits, gates)
-    if any(qubit != place for qubit, place in places.items()):
-        way = way.moved(places, size)
-        circuit = gates.translate(way.circuit)
-    return Routed(circuit, way.start, way.end, loss(circuit, gates.device))
+    used = usage(circuit, gates.device)
+    if way.circuit.size() <= MOST_GATES_PLACED:
+        places = best_placement(used, *_shape(way), gates)
+        if any(qubit != place for qubit, place in places.items()):
+            way = way.moved(places, size)
+            circuit = gates.translate(way.circuit)
+            used = usage(circuit, gates.device)
+    assert all(gates.device.target.instruction_supported(*use) for use in used.gates)
+    return Routed(circuit, way.start, way.end, used, loss(used, gates.device))
+
+
+def _shape(way: _Route) -> tuple[Qubits, set[Qubits]]:
+    """The qubits and couplers that a route needs, even those whose gates will cancel."""
+    uses = {qubits for _, qubits in flattened(way.circuit)}
+    qubits = {*way.start, *(qubit for each in uses for qubit in each)}
+    return tuple(sorted(qubits)), {each for each in uses if len(each) == 2}
 
 
 def _layout(source: QuantumCircuit, routed: Routed) -> TranspileLayout:

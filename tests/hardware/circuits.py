@@ -1,7 +1,9 @@
-"""Random circuits and small devices for the hardware tests."""
+"""Circuits, problems and a small device for the hardware tests."""
 
 import numpy as np
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
+
+import qwcircuits as qw
 
 LINE = """
 qubits = 6
@@ -26,6 +28,10 @@ def device_file(folder, old="", new=""):
     path = folder / "line.toml"
     path.write_text(LINE.replace(old, new, 1))
     return path
+
+
+def cycle_walk(size, steps):
+    return qw.Evolution(qw.CoinedWalk(qw.Cycle(size)), steps=steps, start=0)
 
 
 def random_circuit(width, gates, seed):

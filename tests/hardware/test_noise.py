@@ -7,6 +7,7 @@ from qiskit_aer import AerSimulator
 from qiskit_ibm_runtime.fake_provider import FakeManilaV2
 
 from qwcircuits.errors import InputError, LimitError
+from qwcircuits.hardware.active import usage
 from qwcircuits.hardware.device import as_device
 from qwcircuits.hardware.gate_set import gate_set
 from qwcircuits.hardware.mitigation import frequencies, hellinger_fidelity, mitigated
@@ -44,6 +45,11 @@ def waiting_circuit():
     return circuit
 
 
+def predicted(device, shots):
+    circuit = waiting_circuit()
+    return predict(usage(circuit, device), circuit.depth(), device, shots)
+
+
 def test_an_idle_qubit_decays(tmp_path):
     device = as_device(device_file(tmp_path))
     busy, idle = (
@@ -54,7 +60,7 @@ def test_an_idle_qubit_decays(tmp_path):
 
 
 def test_prediction_of_a_known_circuit(tmp_path):
-    prediction = predict(waiting_circuit(), as_device(device_file(tmp_path)), 1000)
+    prediction = predicted(as_device(device_file(tmp_path)), 1000)
     duration = 501 * 30e-9 + 2 * 100e-9 + 1e-6
     idling = math.exp(-15e-6 * (1 / 600e-6 + 1 / 240e-6))
     assert (prediction.qubits, prediction.two_qubit, prediction.depth) == ((2, 3), 2, 504)
@@ -70,7 +76,7 @@ def test_a_deep_circuit_is_called_noise(tmp_path):
             tmp_path, "x = { error = 0.001, duration = 30e-9 }\ncz", "x = { error = 0.02 }\ncz"
         )
     )
-    prediction = predict(waiting_circuit(), device, 1)
+    prediction = predicted(device, 1)
     assert prediction.too_deep
     assert "nothing but noise" in prediction.warning
 

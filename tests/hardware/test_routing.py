@@ -10,11 +10,10 @@ from qiskit_ibm_runtime.utils import validate_isa_circuits
 
 from qwcircuits.errors import InputError
 from qwcircuits.hardware import routing
-from qwcircuits.hardware.active import active_qubits, measured_qubits, moved
+from qwcircuits.hardware.active import measured_qubits, moved
 from qwcircuits.hardware.config import shipped_files
 from qwcircuits.hardware.device import as_device
 from qwcircuits.hardware.gate_set import gate_set
-from qwcircuits.hardware.prediction import count_two_qubit
 from tests.hardware.circuits import device_file, measured, random_circuit
 
 
@@ -27,7 +26,7 @@ def routed_for(circuit, target, fractional=False, seed=0):
 
 def assert_same_amplitudes(circuit, routed):
     """A random state goes in at `start`, and comes out at `end` with every other qubit at 0."""
-    qubits = sorted({*active_qubits(routed.circuit), *routed.start})
+    qubits = sorted({*routed.used.qubits, *routed.start})
     index = {qubit: i for i, qubit in enumerate(qubits)}
 
     def spread(state, places):
@@ -86,15 +85,15 @@ def test_fractional_gates_are_used_only_when_allowed():
     circuit.cx(0, 1)
     plain, fractional = (routed_for(circuit, FakeFractionalBackend(), f) for f in (False, True))
     assert plain.circuit.count_ops().keys() <= {"cx", "rz", "sx", "x"}
-    assert count_two_qubit(plain.circuit) == 2
-    assert count_two_qubit(fractional.circuit) == fractional.circuit.count_ops()["rzz"] == 1
+    assert plain.used.two_qubit == 2
+    assert fractional.used.two_qubit == fractional.circuit.count_ops()["rzz"] == 1
     assert_same_amplitudes(circuit, fractional)
 
 
 def test_dead_couplers_are_avoided_and_the_best_qubits_chosen(tmp_path):
     path = device_file(tmp_path, "error = 0.01,", "error = [0.02, 0.02, 1, 0.01, 0.01],")
     routed = routed_for(measured(random_circuit(3, 10, seed=1)), path)
-    assert active_qubits(routed.circuit) == (3, 4, 5)
+    assert routed.used.qubits == (3, 4, 5)
     assert measured_qubits(routed.circuit, "meas") == routed.end
     assert gate_set(as_device(path), False).capacity == 3
 
@@ -103,7 +102,7 @@ def test_a_triangle_on_a_line_costs_one_more_gate(tmp_path):
     circuit = QuantumCircuit(3)
     for pair in ((0, 1), (1, 2), (2, 0)):
         circuit.cx(*pair)
-    assert count_two_qubit(routed_for(circuit, device_file(tmp_path)).circuit) == 4
+    assert routed_for(circuit, device_file(tmp_path)).used.two_qubit == 4
 
 
 def test_steps_on_one_pair_are_not_multiplied_together(tmp_path):
@@ -120,3 +119,29 @@ def test_a_circuit_too_long_for_the_beam_is_still_routed(tmp_path, monkeypatch):
     monkeypatch.setattr(routing, "BEAM_STATES", 1)
     circuit = random_circuit(5, 20, seed=9)
     assert_same_amplitudes(circuit, routed_for(circuit, device_file(tmp_path)))
+
+
+@pytest.mark.parametrize("angle", [1e-3, 2e-5, np.pi / 2 - 2e-5])
+def test_small_angles_are_not_rounded_away(tmp_path, angle):
+    circuit = QuantumCircuit(2)
+    circuit.cx(0, 1)
+    circuit.u(0, 0, angle, 1)
+    circuit.cx(0, 1)
+    assert_same_amplitudes(circuit, routed_for(circuit, device_file(tmp_path)))
+
+
+def test_a_small_rotation_between_gates_is_kept(tmp_path):
+    circuit = QuantumCircuit(3)
+    circuit.cx(1, 0)
+    circuit.u(0, 0, 1e-6, 1)
+    circuit.cx(1, 2)
+    assert_same_amplitudes(circuit, routed_for(circuit, device_file(tmp_path)))
+
+
+def test_a_conditional_gate_gets_a_coupler(tmp_path):
+    circuit = measured(QuantumCircuit(3))
+    circuit.cx(0, 1)
+    circuit.cx(1, 2)
+    with circuit.if_test((0, 1)):
+        circuit.cx(0, 2)
+    assert routed_for(circuit, device_file(tmp_path)).used.two_qubit == 4

@@ -10,7 +10,6 @@ from qwcircuits.errors import InputError
 from qwcircuits.hardware.device import Device, as_device
 from qwcircuits.hardware.dynamic import measure_early
 from qwcircuits.hardware.gate_set import GateSet, fractional_gates, gate_set
-from qwcircuits.hardware.prediction import count_two_qubit
 from qwcircuits.hardware.routing import Routed, route
 from qwcircuits.models.base import Problem
 from qwcircuits.models.walks.problems import Evolution
@@ -129,13 +128,13 @@ def _routes(
         for circuit in circuits:
             if circuit is not None:
                 routed = route(circuit, gates, routing.seed)
-                routed_count = count_two_qubit(routed.circuit)
+                routed_count = routed.used.two_qubit
                 fewest = routed_count if fewest is None else min(fewest, routed_count)
                 yield program, routed
 
 
 def _rank(routed: Routed, options: CompileOptions) -> tuple[float, ...]:
-    count = count_two_qubit(routed.circuit)
+    count = routed.used.two_qubit
     asked = {"cx": count, "depth": routed.circuit.depth()}.get(options.optimize or "", 0)
     return asked, routed.loss, count
 

@@ -8,7 +8,7 @@ from qiskit import ClassicalRegister, QuantumCircuit
 
 from qwcircuits import reference
 from qwcircuits.errors import InputError, LimitError
-from qwcircuits.hardware.active import active_qubits, measured_qubits
+from qwcircuits.hardware.active import measured_qubits, usage
 from qwcircuits.hardware.prediction import predict
 from qwcircuits.jobs.record import Experiment, packed
 from qwcircuits.models.base import Problem
@@ -36,22 +36,23 @@ def prepare(
         )
     circuit = _with_checks(program) if postselect else program.circuit
     measured, ideal = measured_qubits(circuit, "meas"), _ideal(program.problem)
+    used = usage(circuit, program.device)
     return circuit, Experiment(
         problem=plain(program.problem.describe()),
         qpy=packed(circuit),
-        physical_qubits=list(active_qubits(circuit)),
+        physical_qubits=list(used.qubits),
         measured_qubits=list(measured),
         registers=[register.name for register in circuit.cregs],
         readout=program.readout.to_json(),
         misreads=[list(program.device.misread(qubit)) for qubit in measured],
-        prediction=plain(asdict(predict(circuit, program.device, shots))),
+        prediction=plain(asdict(predict(used, circuit.depth(), program.device, shots))),
         ideal=None if ideal is None else [[label_to_json(o), p] for o, p in ideal.items()],
         solutions=_solutions(program, ideal),
     )
 
 
 def _with_checks(program: "DeviceProgram") -> QuantumCircuit:
-    passed_through = sorted(set(active_qubits(program.circuit)) - set(program.routed.end))
+    passed_through = sorted(set(program.routed.used.qubits) - set(program.routed.end))
     qubits = [*program.final_registers["anc"], *passed_through]
     circuit = program.circuit.copy()
     if qubits:

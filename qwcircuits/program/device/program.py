@@ -9,10 +9,9 @@ from qiskit import QuantumCircuit
 
 from qwcircuits.blocks import Block, Wires
 from qwcircuits.errors import InputError, require_choice, require_flag, require_integer
-from qwcircuits.hardware.active import active_qubits, flattened
 from qwcircuits.hardware.device import Device
 from qwcircuits.hardware.noise import MOST_WORK, noisy_counts
-from qwcircuits.hardware.prediction import Prediction, count_two_qubit, predict
+from qwcircuits.hardware.prediction import Prediction, predict
 from qwcircuits.hardware.routing import Routed
 from qwcircuits.program import simulation
 from qwcircuits.program.cost import Cost
@@ -102,29 +101,42 @@ class DeviceProgram(Program):
         return sum((state >> wire & 1) << qubit for wire, qubit in enumerate(self.routed.start))
 
     def cost(self) -> Cost:
-        instructions = [instruction for instruction, _ in flattened(self.circuit)]
-        gates = Counter(instruction.name for instruction in instructions)
+        used, target = self.routed.used, self.device.target
+        gates: Counter[str] = Counter()
+        for (name, _), count in used.gates.items():
+            gates[name] += count
+        turning = {
+            name
+            for name, on in used.gates
+            if len(on) == 1 and target.operation_from_name(name).params
+        }
         logical, qubits = (
             self.logical.cost(),
-            len({*active_qubits(self.circuit), *self.routed.start}),
+            len({*used.qubits, *self.routed.start}),
         )
+        t = gates["t"] + gates["tdg"]
         return Cost(
             toffoli=0,
-            t=gates["t"] + gates["tdg"],
-            two_qubit=count_two_qubit(self.circuit),
-            rotations=sum(len(each.qubits) == 1 and bool(each.params) for each in instructions),
+            t=t,
+            two_qubit=used.two_qubit,
+            rotations=sum(gates[name] for name in turning),
             measurements=gates["measure"],
             qubits=qubits,
             ancillas=qubits - logical.qubits + logical.ancillas,
-            depth=self.circuit.depth(),
-            t_depth=self.circuit.depth(lambda each: each.name in ("t", "tdg")),
+            depth=self._depth,
+            t_depth=self.circuit.depth(lambda each: each.name in ("t", "tdg")) if t else 0,
             queries=logical.queries,
             gates=dict(gates.most_common()),
         )
 
     def predict(self, *, shots: int = 4096) -> Prediction:
         """Two-qubit count, depth, duration, estimated fidelity, and device seconds for `shots`."""
-        return predict(self.circuit, self.device, require_integer("shots", shots, minimum=1))
+        shots = require_integer("shots", shots, minimum=1)
+        return predict(self.routed.used, self._depth, self.device, shots)
+
+    @cached_property
+    def _depth(self) -> int:
+        return self.circuit.depth()
 
     def simulate(self, *, engine: str = "auto", each_step: bool = False, **options: Any) -> Result:
         """Run the routed gates on the active qubits, without noise."""
@@ -157,7 +169,7 @@ class DeviceProgram(Program):
     def choose_engine(self, engine: str) -> str:
         """Native gates leave idle qubits in rotated bases, so a routed state is never sparse."""
         require_choice("engine", engine, simulation.ENGINES)
-        active = self.width - self.replay.records
+        active = len({*self.routed.used.qubits, *self.routed.start})
         MOST_WORK.check(
             self.circuit.size() << active,
             f"Re-simulating the routed circuit on its {active} active qubits",

@@ -10,7 +10,7 @@ from qiskit.synthesis import OneQubitEulerDecomposer
 
 from qwcircuits.blocks import Block, Gate, Wires
 from qwcircuits.errors import InputError
-from qwcircuits.hardware.active import active_qubits, located
+from qwcircuits.hardware.active import located
 from qwcircuits.hardware.routing import Routed
 
 
@@ -29,7 +29,9 @@ class Replay(NamedTuple):
 
 def replay(routed: Routed) -> Replay:
     circuit = routed.circuit
-    spare = [qubit for qubit in active_qubits(circuit) if qubit not in routed.start]
+    spare = [
+        qubit for qubit in sorted({*routed.used.qubits, *routed.end}) if qubit not in routed.start
+    ]
     wire_of = {qubit: wire for wire, qubit in enumerate((*routed.start, *spare))}
     meas = [bit for register in circuit.cregs if register.name == "meas" for bit in register]
     steps = [(step, tuple(wire_of[q] for q in qubits)) for step, qubits in located(circuit)]

@@ -1,7 +1,8 @@
 """The unmarked coined walk on a 2^n cycle or torus, in the basis of momenta.
 
 There a move by ±1 is the phase e^(±2πik/N), so one transform at each end serves all the steps. A
-step on a cycle takes 2n − 3 CX and no ancilla. It is the best on devices, and the worst for T.
+step on a cycle takes 2n − 3 CX and no ancilla, and a shift on a square torus 6n − 4. It is the best
+on devices, and the worst for T.
 """
 
 import math
@@ -42,7 +43,10 @@ class FourierFrameCircuit(RegularCircuit):
             yield
 
     def shift(self) -> None:
-        select(self.b, self.coin[1:], dict(enumerate(self.axes)), self._move, exhaustive=True)
+        if len(self.axes) == 2:
+            self._move_on_plane()
+        else:
+            select(self.b, self.coin[1:], dict(enumerate(self.axes)), self._move, exhaustive=True)
         if self.walk.shift == "flip-flop":
             self.b.x(self.coin[0])
 
@@ -54,3 +58,31 @@ class FourierFrameCircuit(RegularCircuit):
                 angle = math.ldexp(math.pi, -bit)
                 b.phase(angle, axis[bit])
                 b.phase(-2 * angle, sign, axis[bit])
+
+    def _move_on_plane(self) -> None:
+        """Three CX for each momentum bit y, all onto the sign s, with the axis a.
+
+        The phase ±α·y where a selects y's axis is a sum of Z rotations on s, s ⊕ a, s ⊕ y and
+        s ⊕ a ⊕ y. The sign's wire visits these in Gray order, and the first two serve every bit.
+        """
+        b, (sign, along) = self.b, self.coin
+        b.negate(self.axes[0][0], ~along)
+        b.negate(self.axes[1][0], along)
+        turns = [
+            (wire, math.ldexp(math.pi, -bit - 1), side)
+            for side, axis in zip((1, -1), self.axes, strict=True)
+            for bit, wire in enumerate(axis)
+            if bit
+        ]
+        b.rz(-math.fsum(angle for _, angle, _ in turns), sign)
+        for index, (wire, angle, side) in enumerate(turns):
+            before, after = (side * angle, angle) if index % 2 else (angle, side * angle)
+            b.x(sign, wire)
+            b.rz(before, sign)
+            b.x(sign, along)
+            b.rz(after, sign)
+            b.x(sign, wire)
+            if not index:
+                b.rz(-math.fsum(side * angle for _, angle, side in turns), sign)
+        if len(turns) % 2:
+            b.x(sign, along)

@@ -26,7 +26,8 @@ from qwcircuits.synthesis.fourier import fourier_reversed
 from qwcircuits.synthesis.layout import Layout, is_power_of_two, synthesize
 from qwcircuits.synthesis.walks.fourier_frame import FourierFrameCircuit
 
-_LONGEST_CYCLE = 1 << 32
+# On four vertices the steps are Clifford gates on one pair, and would cancel each other.
+_SHORTEST_CYCLE, _LONGEST_CYCLE = 8, 1 << 32
 
 
 @dataclass(frozen=True)
@@ -43,10 +44,11 @@ def suits_pauli_frame(evolution: Evolution) -> bool:
     return (
         isinstance(walk := evolution.walk, CoinedWalk)
         and isinstance(walk.graph, Cycle)
-        and 4 <= walk.graph.order <= _LONGEST_CYCLE
+        and _SHORTEST_CYCLE <= walk.graph.order <= _LONGEST_CYCLE
         and is_power_of_two(walk.graph.order)
         and walk.coin == "hadamard"
         and len(walk.stages) == 1
+        and not walk.coin_by_vertex
         and evolution.start_kind == "vertices"
         and len(evolution.start or ()) == 1
         and not evolution.absorbing

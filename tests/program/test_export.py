@@ -1,0 +1,98 @@
+from io import BytesIO
+from pathlib import Path
+
+import networkx as nx
+import pytest
+from qiskit import qasm2, qasm3, qpy, transpile
+from qiskit.quantum_info import Statevector
+from qiskit_aer import AerSimulator
+
+import qwcircuits as qw
+from qwcircuits.hardware.active import flattened, measured_qubits, moved
+from qwcircuits.hardware.mitigation import frequencies, hellinger_fidelity
+from tests.hardware.circuits import cycle_walk, device_file
+
+FORMATS = {
+    "qasm3": ("c.qasm", 3, qasm3.load),
+    "qasm2": ("c.QASM", 2, lambda path: qasm2.loads(path.read_text())),
+    "qpy": ("c.qpy", 3, lambda path: qpy.load(BytesIO(path.read_bytes()))[0]),
+}
+NAMES = nx.Graph([("é", "b\nc"), ("b\nc", (1, 2)), ((1, 2), "é")])
+PROGRAMS = {
+    "labels": lambda: qw.compile(qw.Evolution(qw.CoinedWalk(NAMES), steps=1, start="é")),
+    "torus": lambda: qw.compile(qw.SpatialSearch(qw.CoinedWalk(qw.Torus(4, 4)), (1, 2), steps=2)),
+    "ibm": lambda: qw.compile(cycle_walk(8, 3), target="ibm_boston"),
+    "ionq": lambda: qw.compile(cycle_walk(8, 3), target="ionq_forte"),
+}
+
+
+def reloaded(program, folder, name):
+    file, version, load = FORMATS[name]
+    program.save(folder / file, qasm_version=version)
+    circuit = load(folder / file)
+    active = sorted({qubit for _, qubits in flattened(circuit) for qubit in qubits})
+    return moved(circuit, {q: i for i, q in enumerate(active)}, len(active)), folder / file
+
+
+@pytest.mark.parametrize("case", PROGRAMS)
+def test_each_format_reloads_and_decodes_to_the_same_distribution(tmp_path, case):
+    program = PROGRAMS[case]()
+    expected = qw.reference_result(program.problem).probabilities
+    for name in FORMATS:
+        circuit, path = reloaded(program, tmp_path, name)
+        qubits = list(measured_qubits(circuit, "meas"))
+        state = Statevector(circuit.remove_final_measurements(inplace=False))
+        found = qw.decode_counts(path, state.probabilities_dict(qubits))
+        assert {o: p for o, p in found.items() if p > 1e-20} == pytest.approx(expected, abs=1e-10)
+
+
+def test_dynamic_circuits_reload(tmp_path):
+    early = qw.compile(cycle_walk(8, 3), target=device_file(tmp_path), dynamic=True)
+    erasing = qw.compile(
+        qw.Grover(qw.Oracle.marked(16, [11]), iterations=1), measured_uncompute=True
+    )
+    for program, names in ((early, ["qasm3", "qpy"]), (erasing, FORMATS)):
+        assert program.circuit.has_control_flow_op()
+        for name in names:
+            circuit, path = reloaded(program, tmp_path, name)
+            circuit = transpile(circuit, basis_gates=["u", "cx", "if_else"], optimization_level=0)
+            aer = AerSimulator(shot_branching_enable=True, seed_simulator=1)
+            counts = qw.decode_counts(path, aer.run(circuit, shots=300).result().get_counts())
+            ideal = qw.reference_result(program.problem).probabilities
+            assert hellinger_fidelity(ideal, frequencies(counts).probabilities) > 0.97
+    with pytest.raises(qw.InputError, match="OpenQASM 2 cannot"):
+        early.save(tmp_path / "early.qasm", qasm_version=2)
+    assert not (tmp_path / "early.qasm").exists()
+
+
+def test_a_file_of_version_1_decodes():
+    path = Path(__file__).parent / "samples" / "walk-v1.qasm"
+    assert qw.decode_counts(path, {"101": 3, "001": 1}) == {3: 3, 7: 1}
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "cause"),
+    [
+        ("c.qasm", "OPENQASM 3.0;", "does not say how to decode"),
+        ("c.qasm", '// qwcircuits: {"version": 2}', "version 2"),
+        ("c.qasm", '// qwcircuits: {"version": 1, "readout": null}', "measures nothing"),
+        ("c.qpy", "QISKIT", "not a whole QPY file"),
+        ("c.txt", "", "ends in .qasm or .qpy"),
+    ],
+)
+def test_files_that_cannot_decode(tmp_path, name, content, cause):
+    (tmp_path / name).write_text(content)
+    with pytest.raises(qw.InputError, match=cause):
+        qw.decode_counts(tmp_path / name, {"0": 1})
+
+
+def test_bad_destinations(tmp_path):
+    program = qw.compile(cycle_walk(4, 1))
+    for path, version, cause in (
+        ("c.txt", 3, "ends in"),
+        ("c.qasm", 4, "qasm_version is 4"),
+        ("none/c.qpy", 3, "no folder"),
+    ):
+        with pytest.raises(qw.InputError, match=cause):
+            program.save(tmp_path / path, qasm_version=version)
+    assert not list(tmp_path.iterdir())
