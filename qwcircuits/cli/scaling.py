@@ -9,6 +9,7 @@ from typer import Option
 
 from qwcircuits.cli.graph_argument import GraphOptions
 from qwcircuits.cli.grid import OUTPUT_FILES, Invocation, Template, Vary, Words
+from qwcircuits.cli.numbers import whole_number
 from qwcircuits.cli.report import Report, table
 from qwcircuits.errors import InputError, require_choice
 from qwcircuits.formats.atomic import check_writable, write_atomically
@@ -94,8 +95,9 @@ def _cost(invocation: Invocation) -> tuple[dict[str, Any], "ClassicalCost | None
         raise InputError("This command makes no single circuit to count; fix its length.")
     if options.get("graph") is not None:
         graph = GraphOptions(**{f.name: options[f.name] for f in fields(GraphOptions)}).load().graph
-    solutions = options.get("solutions")
-    return data, classical_cost(data["problem"], graph, solutions and int(solutions))
+    given = options.get("solutions")
+    solutions = None if given is None else whole_number(str(given), "--solutions")
+    return data, classical_cost(data["problem"], graph, solutions)
 
 
 def _show(report: Report, costs: dict[str, Any]) -> None:

@@ -69,6 +69,7 @@ def rows_of(table: Mapping[str, Any]) -> list[Row]:
     def figures(point: Data) -> Row:
         classical = (point.get("classical") or {}).items()
         named = {f"classical_{name}": value for name, value in classical}
-        return figures_of(point) | named | {"error": point.get("error")}
+        remarks = {"notes": " ".join(point.get("notes", ())), "error": point.get("error")}
+        return figures_of(point) | named | remarks
 
-    return joined([(point["values"], figures(point)) for point in table["points"]], ["error"])
+    return joined([(p["values"], figures(p)) for p in table["points"]], ["notes", "error"])

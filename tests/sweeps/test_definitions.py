@@ -1,0 +1,146 @@
+"""All that a sweep checks and derives before any worker starts."""
+
+import sys
+import threading
+from dataclasses import replace
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import qwcircuits as qw
+from qwcircuits.cli import main
+from qwcircuits.cli.grid import Template
+from qwcircuits.hardware.device import as_device
+from qwcircuits.sweeps.fingerprint import fingerprint
+from qwcircuits.sweeps.grid import key_of, seed_of
+from qwcircuits.sweeps.noise import with_noise
+from qwcircuits.sweeps.point import Work, compute
+
+
+def grover(n):
+    return qw.Grover(qw.Oracle.marked(n, [1]))
+
+
+def test_a_point_is_named_and_seeded_by_its_values_alone():
+    assert key_of({"a": np.int64(1), "b": [2.5]}) == key_of({"b": (2.5,), "a": 1})
+    assert seed_of({"L": 8}, 0) == 67609474978151  # stored sweeps depend on it
+    assert len({seed_of({"L": size}, seed) for size in (8, 9, "8") for seed in (0, 1)}) == 6
+
+
+def test_a_fingerprint_sees_what_the_description_leaves_out():
+    def search(weight=1.0, angle=0.5):
+        graph = nx.cycle_graph(4)
+        graph.edges[0, 1]["weight"] = weight
+        coin = [[np.cos(angle), np.sin(angle)], [np.sin(angle), -np.cos(angle)]]
+        return qw.SpatialSearch(qw.CoinedWalk(graph, coin=coin), 0, steps=1)
+
+    used = search()
+    qw.compile(used).cost()
+    assert fingerprint(used) == fingerprint(search())
+    assert len(set(map(fingerprint, [used, search(weight=2.0), search(angle=0.5 + 1e-9)]))) == 3
+    assert fingerprint([[1], 2]) != fingerprint([[1, 2]])
+
+
+def test_a_failed_cross_check_fails_the_point_and_keeps_its_data():
+    data = {"verification": {"passed": False, "max_error": 0.5}}
+    record = compute(lambda values: Work("", lambda seed: data), {}, 0)
+    assert "cross-check" in record.error and record.data == data
+
+
+def test_noise_scales_errors_and_decay_and_leaves_the_device_alone(tmp_path):
+    (path := tmp_path / "line.toml").write_text(
+        "qubits = 3\ncouplers = [[0, 1], [1, 2]]\nt1 = 1e-4\nt2 = 4e-5\n[gates]\n"
+        "u = { error = 0.001, duration = 1e-8 }\ncx = { error = [0.2, 1] }\n"
+        "measure = { error = 0.1 }"
+    )
+    device = replace(as_device(path), misreads={0: (0.01, 0.03)})
+    worse, perfect = with_noise(device, 4), with_noise(device, 0)
+    assert (worse.error("u", (2,)), worse.duration("u", (2,))) == (0.004, 1e-8)
+    assert (worse.misread(0), worse.misread(1)) == ((0.04, 0.12), (0.4, 0.4))
+    assert worse.lifetimes[1] == (2.5e-5, 1e-5) and perfect.lifetimes[1] == (np.inf, np.inf)
+    assert 0.49 < worse.error("cx", (0, 1)) < 0.5 and perfect.error("cx", (1, 2)) == 1
+    assert device.target["u"][(2,)].error == 0.001
+
+
+@pytest.mark.parametrize(
+    ("text", "values", "words"),
+    [
+        ("x=2^3, -1", [8, -1], ["8", "-1"]),
+        ("x=007,0.10,1e-3", ["007", 0.1, 0.001], ["007", "0.10", "1e-3"]),
+        ("x=pi/3,../a.txt", ["pi/3", "../a.txt"], ["pi/3", "../a.txt"]),
+        ("x=-2..3:2", [-2, 0, 2], ["-2", "0", "2"]),
+        ("x=1e-3..0.1:x10", [0.001, 0.01, 0.1], ["0.001", "0.01", "0.1"]),
+        ("x=3,5;", ["3,5"], ["3,5"]),
+    ],
+)
+def test_values_as_typed(text, values, words):
+    template = Template.of(["walk", "line", "--start={x}"], [text])
+    assert template.vary == {"x": values}
+    assert [template.parse({"x": value}).options["start"][0] for value in values] == words
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("--vary n=4 -- grover --size {n} --mark 1 --submit --yes", "never submits"),
+        ("--vary f=,--submit -- grover --size 4 --mark 1 {f}", "never submits"),
+        ("--vary n=4 -- jobs cancel {n}", "The command is 'jobs'"),
+        ("--vary n=4", "no command"),
+        ("--vary n=4 -- grover --size {m} --mark 1", "add --vary m="),
+        ("--vary n=4 -- grover --size 4 --mark 1", "does not use n"),
+        ("--vary n=4 -- grover --size {n} --mark 1 --sise 2", "--sise"),
+        ("--vary n=4,2^2 -- grover --size {n} --mark 1", "twice"),
+        ("--vary n=4 --vary n=8 -- grover --size {n} --mark 1", "names n twice"),
+        ("--vary n=8..4 -- grover --size {n} --mark 1", "rising"),
+        ("--vary n=1..4:x1 -- grover --size {n} --mark 1", "rising"),
+        ("--vary n=1..2^60 -- grover --size {n} --mark 1", "MAX_SWEEP_POINTS"),
+        ("--vary n -- grover --size {n} --mark 1", "L=8,16,32"),
+        ("--vary n=4,8 -- grover --size {n} --mark 1 --out a.qasm", "2 points would write"),
+        ("--vary n=4 -- grover --size {n} --mark 1 --seed 1", "before the --"),
+        ("--batches 2 -- grover --size 4 --mark 1", "--shots or --noisy"),
+        ("--vary noise=1,2 -- grover --size 4 --mark 1", "add --target"),
+        ("--workers 0 -- grover --size 4 --mark 1", "workers is 0"),
+        ("", "no sweep.json"),
+    ],
+)
+def test_a_bad_command_is_refused_before_anything_is_written(
+    line, message, capsys, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("QWCIRCUITS_MAX_SWEEP_POINTS", "100")
+    assert main(["sweep", "--out", "out", *line.split()]) == 2
+    assert message in capsys.readouterr().err and not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"problem": grover(4)}, "give a function"),
+        ({"vary": {"m": [4]}}, "cannot be called"),
+        ({"vary": {"n": [4], "m": [1]}}, "Nothing uses the variable m"),
+        ({"vary": {"n": 4}}, "give a list"),
+        ({"vary": {"n": []}}, "no values"),
+        ({"vary": {"n": [float("nan")]}}, "finite"),
+        ({"vary": {"n": [4], "batch": [1]}}, "batches="),
+        ({"vary": {"n": [4], "basis": ["cx", "cy"]}}, "'cy'"),
+        ({"submit": True}, "An option is 'submit'"),
+        ({"noise": 1}, "target="),
+        ({"noise": -1, "target": "ibm_boston"}, "noise is -1"),
+        ({"batches": 2}, "every batch"),
+        ({"cluster": 8786}, "scheduler's address"),
+        ({"problem": lambda n, lock=threading.Lock(): grover(n)}, "cannot be sent"),  # noqa: B008
+    ],
+)
+def test_a_bad_call_is_refused_before_anything_is_written(changes, message, tmp_path):
+    with pytest.raises(qw.InputError, match=message):
+        qw.sweep(**{"problem": grover, "vary": {"n": [4]}, "out": tmp_path / "out"} | changes)
+    assert not list(tmp_path.iterdir())
+
+
+def test_without_dask_a_sweep_says_what_to_install_and_scaling_works(tmp_path, monkeypatch):
+    for name in ("dask", "distributed", "cloudpickle"):
+        monkeypatch.setitem(sys.modules, name, None)
+    with pytest.raises(qw.InputError, match=r"pip install 'qwcircuits\[dask\]'"):
+        qw.sweep(grover, {"n": [4]}, out=tmp_path)
+    assert qw.scaling(grover, {"n": [4]})["points"][0]["cost"]["queries"] == 1

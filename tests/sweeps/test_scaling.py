@@ -1,0 +1,116 @@
+import csv
+import json
+from itertools import combinations
+from math import ceil, comb, log10
+
+import pytest
+
+import qwcircuits as qw
+from qwcircuits.cli import main
+from qwcircuits.plots.scaling import scaling as draw
+from qwcircuits.plots.style import headless_axes
+
+
+def grover(n):
+    return qw.Grover(qw.Oracle.marked(2**n, [1]))
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(qw.Program, "simulate", None)
+
+    def run(line, status=0):
+        assert main(["scaling", *line.split()]) == status
+        printed = capsys.readouterr()
+        return json.loads(printed.out) if "--json" in line else printed.out + printed.err
+
+    return run
+
+
+def test_every_format_has_the_exact_integers(run, tmp_path):
+    text = run("--vary n=3,140 --out a.csv --out a.json --plot a.svg grover --size 2^{n} --mark 1")
+    cost = qw.compile(grover(140)).cost()
+    assert cost.toffoli > 2**64 and f"{cost.toffoli:,}" in text and f"{2**139 + 1:,}" in text
+    assert "Classical is ceil((N + 1)/(m + 1)) queries" in text
+    saved = json.loads((tmp_path / "a.json").read_text())
+    assert (saved["format"], saved["version"]) == ("qwcircuits scaling", 1)
+    assert saved["points"][1]["cost"] == cost.to_json()
+    with (tmp_path / "a.csv").open() as file:
+        row = list(csv.DictReader(file))[1]
+    assert (int(row["toffoli"]), int(row["classical_cost"])) == (cost.toffoli, 2**139 + 1)
+    assert "classical queries" in (tmp_path / "a.svg").read_text()
+
+
+def test_bounds_are_labelled_everywhere(run, tmp_path):
+    text = run("--vary t=3 --out a.csv -- walk line --start 0 --steps {t}")
+    assert "≤21" in text and "≤ marks an upper bound" in text
+    assert ",bound," in (tmp_path / "a.csv").read_text()
+    table = qw.scaling(grover, {"n": [3, 4]})
+    table["points"][1]["cost"]["inexact"] = {"depth": "bound"}
+    line, hollow, *_ = draw(table, ax=headless_axes(), figure="depth").lines
+    assert line.get_label() == "depth (upper bound)" and list(hollow.get_xdata()) == [4]
+
+
+@pytest.mark.parametrize(
+    ("line", "problem", "classical"),
+    [
+        (
+            "search torus:{n}x{n} --mark 0,0 --mark 1,2 --tulsi",
+            lambda n: qw.SpatialSearch(qw.CoinedWalk(qw.Torus(n, n)), [(0, 0), (1, 2)], tulsi=True),
+            (6, "queries"),
+        ),
+        (
+            "walk cycle:{n} --steps 7 --start 0",
+            lambda n: qw.Evolution(qw.CoinedWalk(qw.Cycle(n)), steps=7, start=0),
+            (28, "vertex updates"),
+        ),
+        ("walk cycle:{n}", lambda n: qw.CoinedWalk(qw.Cycle(n)), (4, "vertex updates")),
+        ("distinct 1,2,{n},2,0", lambda n: qw.ElementDistinctness([1, 2, n, 2, 0]), (5, "queries")),
+    ],
+)
+def test_both_forms_agree(run, line, problem, classical):
+    (typed,) = run(f"--json --vary n=4 -- {line}")["points"]
+    (called,) = qw.scaling(problem, {"n": [4]})["points"]
+    assert all(typed[k] == called[k] for k in ("cost", "classical"))
+    assert (typed["classical"]["cost"], typed["classical"]["unit"]) == classical
+
+
+@pytest.mark.parametrize("marks", [1, 2, 3, 9])
+def test_the_classical_search_is_the_mean_over_all_orders(marks):
+    table = qw.scaling(lambda n: qw.Grover(qw.Oracle.marked(n, range(marks))), {"n": [9]})
+    mean = sum(min(places) for places in combinations(range(1, 10), marks)) / comb(9, marks)
+    assert table["points"][0]["classical"]["cost"] == ceil(mean)
+
+
+def test_a_refused_size_keeps_its_row(run):
+    table = run("--json --vary n=2,8 grover --size {n} --mark 5", 1)
+    assert ["error" in point for point in table["points"]] == [True, False]
+    assert "At n=2:" in run("--vary n=2,4 grover --size {n} --mark 5", 2)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("grover --size 4 --mark 1", "Nothing varies"),
+        ("--vary n=4 --out a.txt grover --size {n} --mark 1", ".csv or .json"),
+        ("--vary n=4 --plot a.png --figure gates grover --size {n} --mark 1", "'gates'"),
+        ("--vary n=4 grover --size {n} --mark 1 --plot a.png", "before --"),
+        ("--vary n=4 grover --size {n} --mark 1 --submit", "never submits"),
+    ],
+)
+def test_bad_input(run, tmp_path, line, message):
+    assert message in run(line, 2) and not list(tmp_path.iterdir())
+
+
+def test_the_plot_has_a_line_per_series_and_holds_any_count():
+    table = qw.scaling(grover, {"n": [4, 5, 6], "basis": ["toffoli", "cx"]})
+    table["points"][-1]["cost"]["depth"] = 10**400
+    ax = headless_axes()
+    assert draw(table, ax=ax, figure="depth") is ax
+    lines = {line.get_label(): list(line.get_ydata()) for line in ax.lines}
+    assert len(lines) == 5 and lines["depth, basis=cx"][-1] == pytest.approx(400)
+    assert lines["oracle queries, basis=cx"] == [log10(3), log10(4), log10(6)]
+    assert lines["classical queries, ceil((N + 1)/(m + 1))"] == [log10(9), log10(17), log10(33)]
+    with pytest.raises(qw.InputError, match=r"qw\.scaling"):
+        draw(table["points"], ax=ax)
