@@ -14,16 +14,15 @@ NOWHERE = -1
 
 @dataclass(frozen=True, eq=False)
 class Demands:
-    """f(first[i]) ⊕ f(second[i]) = parity[i] for each i, for a function f of `width` bits."""
+    """f(x) ⊕ f(y) = parity[i] for each row i = (x, y) of `pairs`, for an f of `width` bits."""
 
     width: int
-    first: Integers
-    second: Integers
+    pairs: Integers
     parity: Integers
 
     @classmethod
     def of_values(cls, width: int, inputs: Integers, values: Integers) -> "Demands":
-        return cls(width, inputs, np.full_like(inputs, NOWHERE), values)
+        return cls(width, np.column_stack([inputs, np.full_like(inputs, NOWHERE)]), values)
 
     @cached_property
     def solutions(self) -> tuple[list[int], list[int]] | None:
@@ -33,7 +32,7 @@ class Demands:
         """
         size = 1 << self.width
         links: list[list[tuple[int, int]]] = [[] for _ in range(size + 1)]
-        for one, other, parity in np.column_stack([self.first, self.second, self.parity]).tolist():
+        for one, other, parity in np.column_stack([self.pairs, self.parity]).tolist():
             links[one].append((other, parity))
             links[other].append((one, parity))
         unseen = size

@@ -68,7 +68,12 @@ def exchange(b: Builder, wires: Sequence[int], involution: Involution) -> None:
     most_low = max(fitting, default=1)
     if method == "spectrum":
         signed = _stages_of_spectra(involution)
-        with b.computed(lambda: [_flip(b, wires, stage) for stage in signed.stages]):
+
+        def align() -> None:
+            for stage in signed.stages:
+                _flip(b, wires, stage)
+
+        with b.computed(align):
             _exchange_aligned(b, wires, signed, most_low)
         return
     exact = _stages_of_products(involution, most_low)
@@ -148,7 +153,7 @@ def _align(
             opposite = signs[: 2 * count : 2] ^ signs[1 : 2 * count : 2]
             return _Alignment(width, stages, pairs, values[2 * count :], opposite)
         options = (
-            (bit, Demands(width - 1, *_without(pairs, bit).T, differences >> bit & 1 ^ goal))
+            (bit, Demands(width - 1, _without(pairs, bit), differences >> bit & 1 ^ goal))
             for bit in range(width)
             if varying >> bit & 1
             for goal in (0, 1)
@@ -170,7 +175,7 @@ def _exchange_aligned(
     if signs is None and not flips:
         b.xor(wires, mask)
         return
-    pivot = mask.bit_length() - 1
+    pivot: int = mask.bit_length() - 1
     with b.computed(b.xor, wires, mask ^ 1 << pivot, wires[pivot]):
         if signs is not None:
             signs.negate(b, [*wires[:pivot], *wires[pivot + 1 :]], wires[pivot])

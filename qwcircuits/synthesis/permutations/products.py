@@ -99,8 +99,8 @@ def ancillas_for(width: int, low: int) -> int:
 def find_products(demands: Demands, most_low: int, tries: int, rng: random.Random) -> Products:
     """The cheapest of some solutions, each with about half as many terms as there are demands."""
     width = demands.width
-    balanced = min((len(demands.first).bit_length() - 1) // 2, most_low, width)
-    if len(demands.first) > _MOST_DEMANDS_ELIMINATED:
+    balanced = min((len(demands.pairs).bit_length() - 1) // 2, most_low, width)
+    if len(demands.pairs) > _MOST_DEMANDS_ELIMINATED:
         return Products(tuple(range(width)), min(most_low, width // 2), _by_rising_order(demands))
 
     def attempt() -> Products:
@@ -113,8 +113,8 @@ def find_products(demands: Demands, most_low: int, tries: int, rng: random.Rando
 
 def _by_elimination(demands: Demands, variables: Sequence[int], low: int) -> tuple[int, ...]:
     """Take in products, the cheapest first, until the demanded parities lie in their span."""
-    count = len(demands.first)
-    ends = np.concatenate([demands.first, demands.second])
+    count = len(demands.pairs)
+    ends = demands.pairs.T.ravel()
     values = _as_variables(ends, variables)
     holds = {0: _packed(ends != NOWHERE)}
     factors = [_packed(values >> bit & 1) for bit in range(demands.width)]

@@ -4,6 +4,7 @@ import copy
 from abc import abstractmethod
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from typing import Any
 
@@ -226,7 +227,7 @@ class CoinedCircuit(WalkCircuit):
         odds = fan.degree if weight is None else weight, self.walk.loop_weight
         return replace(fan, loop=self.loop, loop_odds=odds)
 
-    def _on_arcs(self) -> Any:
+    def _on_arcs(self) -> AbstractContextManager[None]:
         return self.b.controlled(*(~wire for wire in self.loop))
 
     def _decode(self, in_order: bool) -> None:
