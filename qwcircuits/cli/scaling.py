@@ -93,7 +93,7 @@ def _cost(invocation: Invocation) -> tuple[dict[str, Any], "ClassicalCost | None
     data, options, graph = invocation.run(cost_only=True), invocation.options, None
     if "cost" not in data:
         raise InputError("This command makes no single circuit to count; fix its length.")
-    if options.get("graph") is not None:
+    if "graph" in data["problem"]:
         graph = GraphOptions(**{f.name: options[f.name] for f in fields(GraphOptions)}).load().graph
     given = options.get("solutions")
     solutions = None if given is None else whole_number(str(given), "--solutions")

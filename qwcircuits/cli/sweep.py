@@ -195,8 +195,9 @@ def _table(rows: list["Row"], variables: tuple[str, ...], labels: dict[str, str]
             return {None: "", True: "yes", False: "no"}[value]
         if name in variables:
             return str(value)
-        if name in (row.get("estimates") or "").split():
-            return f"≈{value:,}"
+        for kind, sign in (("bounds", "≤"), ("estimates", "≈")):
+            if name in (row.get(kind) or "").split():
+                return f"{sign}{value:,}"
         return f"{value:.6f}" if isinstance(value, float) else value
 
     columns = {name: name for name in variables}

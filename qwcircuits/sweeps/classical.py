@@ -39,6 +39,9 @@ def classical_cost(
         size = 1 << settings["variables"]
     if size is None:
         return None
+    if kind == "triangle finding":
+        algorithm = "test every pair of the N vertices for an edge"
+        return ClassicalCost(size * (size - 1) // 2, "queries", "N(N - 1)/2", algorithm, "bound")
     if kind == "counting":
         return ClassicalCost(size, "queries", "N", "test all N items, which counts exactly")
     if kind not in _SEARCHES:

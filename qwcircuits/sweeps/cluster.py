@@ -21,7 +21,7 @@ from qwcircuits.sweeps.grid import Values
 from qwcircuits.sweeps.point import Record, Task, compute
 
 _LOOPBACK = "127.0.0.1"
-_LOCAL_SETTINGS = {
+_LOCAL_SETTINGS: dict[str, Any] = {
     "distributed.scheduler.allowed-failures": 0,  # `run_points` does the retrying
     "distributed.scheduler.worker-ttl": None,  # compiled code may hold the interpreter for long
     "distributed.scheduler.http.routes": [],

@@ -30,7 +30,8 @@ class Sweep:
         points, releases = [], set()
         pools: defaultdict[tuple[object, ...], Pool] = defaultdict(Pool)
         for values in grid.points:
-            record, row = store.read(values), {"status": "pending"}
+            record = store.read(values)
+            row: Row = {"status": "pending"}
             if record is not None:
                 status = "done" if record.error is None else "failed"
                 about = status, record.error, record.seed, record.release, record.seconds

@@ -49,7 +49,7 @@ def tabulate(
     """A size that is refused keeps its row, with the reason. If all are, it is an error."""
     if not grid.axes:
         raise InputError("Nothing varies; give a variable and its sizes, such as L=4,8,16.")
-    points = []
+    points: list[Data] = []
     for values in grid.points:
         try:
             data, classical = cost_at(values)

@@ -2,7 +2,6 @@
 
 import json
 import os
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -85,9 +84,8 @@ class Store:
             Pool().add(content["data"])
         except (ValueError, LookupError, TypeError, AttributeError) as error:
             raise InputError(f"{path} is damaged ({error}). {way_out}") from None
-        return Record(
-            **{each.name: content[each.name] for each in fields(Record)} | {"values": values}
-        )
+        content["values"] = values
+        return Record(**{name: content[name] for name in _FIELDS})
 
     def _path_of(self, values: Values) -> Path:
         return self.folder / "points" / f"{key_of(values)}.json"
