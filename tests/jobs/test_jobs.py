@@ -186,8 +186,11 @@ def test_a_dynamic_circuit(ibm):
 
 
 def test_ancillas_are_read_for_postselection(ibm):
-    program = qw.compile(qw.Grover(qw.Oracle.marked(16, [11]), iterations=1))
-    result = program.run("ibm_fractional", shots=100, postselect=True)
+    backend = Client.connect().service.backend("ibm_fractional")
+    problem = qw.Grover(qw.Oracle.marked(16, [11]), iterations=1)
+    result = qw.compile(problem, target=backend, optimize="cx").run(
+        backend, shots=100, postselect=True
+    )
     assert {bits[:2] for bits in result.raw_counts} == {"0 "}
     assert (result.postselected, result.kept_share, result.most_likely()[0][0]) == (True, 1, 11)
 

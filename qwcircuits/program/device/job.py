@@ -101,7 +101,7 @@ class Job:
             raise
         mitigate = record.mitigate if mitigate is None else mitigate
         postselect = record.postselect if postselect is None else postselect
-        problems = self._problems or [None] * len(record.experiments)
+        problems: Sequence[Problem | None] = self._problems or [None] * len(record.experiments)
         found = [
             DeviceResult(run, record.device, mitigate, postselect, problem)
             for run, problem in zip(record.experiments, problems, strict=True)

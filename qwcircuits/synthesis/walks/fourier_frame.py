@@ -39,8 +39,12 @@ class FourierFrameCircuit(RegularCircuit):
 
     @contextmanager
     def stepping(self) -> Iterator[None]:
-        with self.b.in_frame("fourier", lambda: [fourier_reversed(self.b, a) for a in self.axes]):
+        with self.b.in_frame("fourier", self._transform):
             yield
+
+    def _transform(self) -> None:
+        for axis in self.axes:
+            fourier_reversed(self.b, axis)
 
     def shift(self) -> None:
         if len(self.axes) == 2:
