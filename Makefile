@@ -1,14 +1,24 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
+SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
 
-.PHONY: demo test lint
+.PHONY: demo test test-browser test-notebooks lint
 
 demo: $(VENV)/.installed
 	$(BIN)/qwcircuits search torus:4x4 --mark 1,2 --tulsi --engine aer
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest -q -n auto
+
+test-browser: $(VENV)/.installed-slow
+	command -v chromium && command -v chromedriver || { \
+	    $(SUDO) apt-get update -qq && \
+	    $(SUDO) apt-get install -qq --no-install-recommends chromium chromium-driver; }
+	$(BIN)/pytest -q tests/browser
+
+test-notebooks: $(VENV)/.installed-slow
+	$(BIN)/pytest -q -n auto tests/notebooks
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
@@ -25,4 +35,8 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/python
 
 $(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@
+
+$(VENV)/.installed-slow: $(VENV)/.installed-dev
+	$(BIN)/python -m pip install --quiet --editable ".[browser-test,notebooks]"
 	touch $@

@@ -31,8 +31,11 @@ def clock_of(problem: Problem) -> str | None:
 
 
 def _setting(problem: Problem, name: str) -> Any:
-    """The problem of a job that was fetched later has only its description."""
-    return getattr(problem, name, getattr(problem, "description", {}).get(name))
+    if hasattr(problem, "description"):  # all that is kept of a job that was fetched later
+        return problem.description.get(name)
+    if name == "time" and not isinstance(problem, Evolution | SpatialSearch):
+        return None  # that of phase estimation is part of its operator
+    return getattr(problem, name, None)
 
 
 def length_of(problem: Problem) -> Any:
@@ -141,7 +144,7 @@ def _from_reference(problem: Problem, times: Sequence[Any]) -> Iterator[Result]:
     names = [name for name, count in system.schedule for _ in range(count)]
     if tick is not None:
         names *= len(times) - 1
-    if set(names) != {"step"} and not isinstance(problem, Evolution | SpatialSearch):
+    if names != ["step"] * (len(times) - 1) and not isinstance(problem, Evolution | SpatialSearch):
         yield from (reference_result(_with_length(problem, t)) for t in times)
         return
 

@@ -66,6 +66,7 @@ def write(
 def _plot(program: "Program", result: "Result | None", kind: str, failed: bool) -> bytes:
     """The natural picture: the result if there is one, and otherwise the chip or the cost."""
     from qwcircuits import plots
+    from qwcircuits.analysis.runs import clock_of
     from qwcircuits.plots.style import VERMILLION, headless_axes
 
     ax = headless_axes()
@@ -76,7 +77,7 @@ def _plot(program: "Program", result: "Result | None", kind: str, failed: bool) 
     if kind == "gif":
         if result is None:
             raise InputError("An animation needs a simulated run; give --plot a .png file.")
-        is_timed = getattr(program.problem, "time", None) is not None
+        is_timed = clock_of(program.problem) == "time"
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "animation.gif")
             plots.animation(program.problem if is_timed else program, ax=ax).save(path, "pillow")

@@ -110,7 +110,7 @@ def blocks(program: Program, *, ax: Axes | None = None) -> Axes:
             ax.add_patch(Rectangle(corner, 0.6, height, fc=colour, ec=style.GREY, zorder=3))
     deepest = max((depth for *_, depth in outline.loops), default=0)
     for first, stop, times, depth in outline.loops:
-        margin, inset = 0.45 + 0.35 * (deepest - depth), 0.04 * depth
+        margin, inset = 0.45 + 0.45 * (deepest - depth), 0.04 * depth
         corner = first - 0.48 + inset, -margin
         size = stop - first - 0.04 - 2 * inset, bottom + margin + 0.55 - 2 * inset
         ax.add_patch(Rectangle(corner, *size, fill=False, ec="black", ls="--", lw=0.9))
@@ -127,7 +127,7 @@ def blocks(program: Program, *, ax: Axes | None = None) -> Axes:
     ax.set_yticks(
         range(len(registers)), [f"{name} ({len(own)})" for name, own in registers.items()]
     )
-    ax.set(xlim=(-0.7, end), ylim=(bottom + 0.65, -0.9 - 0.35 * deepest))
+    ax.set(xlim=(-0.7, end), ylim=(bottom + 0.65, -0.9 - 0.45 * deepest))
     ax.set(xlabel="block", ylabel="register (qubits)")
     ax.tick_params(length=0)
     ax.spines[:].set_visible(False)

@@ -151,7 +151,7 @@ def title_of(result: Result) -> str:
     source = style.source(result.engine) + _invalid_note(result.probabilities)
     clock = clock_of(result.problem)
     if clock is None:
-        return source
+        return f"From {source}"
     length = length_of(result.problem)
     if clock == "time":
         return f"At time {length:.4g}, {source}"

@@ -60,7 +60,7 @@ class Profile:
         found = np.zeros(self.scale.count)
         for outcome, probability in probabilities.items():
             parts = () if outcome is None else as_point(outcome) if self.by_member else (outcome,)
-            for slot in map(self.slot, parts):
+            for slot in map(self.slot, set(parts)):
                 if slot is not None:
                     found[slot] += probability
         return found
@@ -91,7 +91,7 @@ class Profile:
         else:
             (line,) = ax.plot(x, zeros, color=style.BLUE, linewidth=1.2)
             area = ax.fill_between(x, zeros, color=style.BLUE, alpha=0.15, linewidth=0)
-            (dots,) = ax.plot([], [], "o", color=style.ORANGE, clip_on=False)
+            (dots,) = ax.plot([], [], "o", color=style.ORANGE, clip_on=False, in_layout=False)
         if self.special:
             style.legend(ax, [Patch(color=style.ORANGE)], [self.special_name])
         style.label_axes(ax, self.x_label, self.y_label)

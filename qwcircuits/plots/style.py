@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
@@ -24,6 +25,7 @@ COLOUR_MAP = "viridis"
 SIZE = (7.0, 4.2)
 
 _LONGEST_LABEL = 24
+_LETTERS_PER_INCH, _LETTERS_PER_HANDLE = 16, 8
 
 
 def axes(ax: Axes | None, size: tuple[float, float] = SIZE) -> Axes:
@@ -70,8 +72,14 @@ def whole_ticks(axis: Any) -> None:
 
 
 def legend(ax: Axes, handles: Sequence[Any], labels: Sequence[str], scale: float = 1) -> None:
-    """A row above the axes, where it hides nothing."""
-    columns = len(labels) if sum(map(len, labels)) < 60 else 2
+    """Above the axes, where it hides nothing, in as few rows as fit."""
+    room = _LETTERS_PER_INCH * ax.bbox.width / ax.figure.dpi
+
+    def fits(columns: int) -> bool:
+        groups = np.array_split([len(label) + _LETTERS_PER_HANDLE for label in labels], columns)
+        return sum(map(max, groups)) <= room
+
+    columns = next(filter(fits, range(len(labels), 1, -1)), 1)
     ax.legend(
         handles,
         labels,
