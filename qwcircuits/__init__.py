@@ -7,6 +7,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from qwcircuits.drivers.collisions import find_collision
+    from qwcircuits.drivers.comparison import compare_distinctness
+    from qwcircuits.drivers.solutions import find_solution
     from qwcircuits.emulation.sampler import SparseSampler
     from qwcircuits.errors import InputError
     from qwcircuits.formats.graph_files import read_graph
@@ -94,8 +97,11 @@ _MODULE_OF = {
     "SzegedyWalk": "models.walks.szegedy",
     "Torus": "graphs",
     "TriangleFinding": "models.algorithms.triangles",
+    "compare_distinctness": "drivers.comparison",
     "compile": "program.compiler",
     "decode_counts": "program.export",
+    "find_collision": "drivers.collisions",
+    "find_solution": "drivers.solutions",
     "load_job": "program.device.job",
     "load_sweep": "sweeps.results",
     "read_graph": "formats.graph_files",

@@ -65,7 +65,9 @@ class Block:
 
     @cached_property
     def inverse(self) -> "Block":
-        return Block(inverse_of(self.ops), self.name, self.queries, self.sealed)
+        inverse = Block(inverse_of(self.ops), self.name, self.queries, self.sealed)
+        vars(inverse)["inverse"] = self  # so that undoing it again shares this block's lowering
+        return inverse
 
     def gates(self) -> Iterator[Gate]:
         """Every gate in order, with calls and repeats written out."""

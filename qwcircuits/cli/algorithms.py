@@ -1,59 +1,146 @@
-"""The commands of the search algorithms."""
+"""The commands `grover` and `count`."""
 
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option
+from typer import Option
 
 import qwcircuits as qw
 from qwcircuits.cli.job import JobOptions, do_job
-from qwcircuits.cli.numbers import whole_number, whole_numbers
+from qwcircuits.cli.numbers import whole_number
+from qwcircuits.cli.oracle_argument import OracleOptions, refuse_unless
 from qwcircuits.cli.report import Report
 from qwcircuits.cli.sections import likeliest_solution
+from qwcircuits.errors import InputError
 
 if TYPE_CHECKING:
+    from qwcircuits.drivers.answer import Answer
+    from qwcircuits.models.algorithms.oracle import Oracle
     from qwcircuits.program.result import Result
+
+_SOLUTIONS_SHOWN = 16
 
 
 def grover(
+    given: OracleOptions,
     *,
-    size: Annotated[str, Option(help="How many items, such as 1000 or 2^20.")],
-    mark: Annotated[list[str], Option(help="Marked items, such as 3,17.")],
+    solutions: Annotated[
+        str | None, Option(help="How many there are. With none, search for an unknown number.")
+    ] = None,
     iterations: Annotated[int | None, Option(help="By default, the first peak.")] = None,
+    exact: Annotated[bool, Option("--exact", help="Succeed with certainty.")] = False,
+    error: Annotated[
+        float | None, Option(help="For an unknown number: the chance of a miss, 0.01 by default.")
+    ] = None,
     job: JobOptions,
 ) -> Report:
     """Search for an oracle's solutions with Grover's algorithm."""
-    items = [item for text in mark for item in whole_numbers(text, "A marked item")]
-    oracle = qw.Oracle.marked(whole_number(size, "--size"), items)
-    return do_job(qw.Grover(oracle, iterations=iterations), job)
+    notes: list[str] = []
+    oracle = given.load(notes)
+    is_open = solutions is None and iterations is None and not exact
+    refuse_unless(is_open, "a search for an unknown number of solutions", error=error)
+    if is_open and (error is not None or not oracle.solutions):
+        return _unknown_number(oracle, error, job, notes)
+    count = None if solutions is None else whole_number(solutions, "--solutions")
+    problem = qw.Grover(oracle, iterations=iterations, solutions=count, exact=exact)
+
+    def show(report: Report, result: "Result") -> None:
+        found: Any = likeliest_solution(result)
+        if found is None:
+            report.section("Answer: no outcome of this run is a solution.", answer=None)
+            return
+        seen = sorted(filter(problem.is_solution, result.probabilities))  # type: ignore[type-var]
+        _show_solution(report, oracle, found[0], f"(probability {found[1]:.6f})")
+        shown = ", ".join(map(str, seen[:_SOLUTIONS_SHOWN])) + " …" * (len(seen) > _SOLUTIONS_SHOWN)
+        lines = [f"All {len(seen):,} solutions among the outcomes: {shown}"] * (len(seen) > 1)
+        report.section(*lines, solutions=seen)
+
+    return do_job(problem, job, notes=notes, answer=show)
 
 
-def distinct(
-    values: Annotated[str, Argument(help="A list such as 2,3,2,1, or a file that holds one.")],
+def count(
+    given: OracleOptions,
     *,
-    r: Annotated[int | None, Option("--r", help="The size of the subsets.")] = None,
-    t1: Annotated[int | None, Option(help="How many rounds.")] = None,
-    t2: Annotated[int | None, Option(help="Walk steps in each round.")] = None,
+    bits: Annotated[
+        int | None, Option(help="The precision. By default 4 more than half an item's bits.")
+    ] = None,
+    raw: Annotated[bool, Option("--raw", help="List the phases read, not the counts.")] = False,
     job: JobOptions,
 ) -> Report:
-    """Find two equal values in a list with Ambainis's walk."""
-    from qwcircuits.formats.values import parse_values, read_values
-
+    """Count an oracle's solutions by phase estimation."""
     notes: list[str] = []
-    is_file = "," not in values and Path(values).suffix
-    listed = read_values(values, notes=notes) if is_file else parse_values(values)
-    problem = qw.ElementDistinctness(listed, r=r, t1=t1, t2=t2)  # type: ignore[arg-type]
+    oracle = given.load(notes)
+    bits = (oracle.size - 1).bit_length() // 2 + 4 if bits is None else bits
+    problem = qw.Counting(oracle, bits, raw=raw)
 
-    def show_pair(report: Report, result: "Result") -> None:
-        found = likeliest_solution(result)
-        pair = problem.collision(found[0]) if found else None  # type: ignore[arg-type]
-        if pair is None:
-            report.section("Answer: no outcome of this run holds two equal values.", answer=None)
-            return
-        value = problem.values[pair[0]]
+    def show(report: Report, result: "Result") -> None:
+        outcome: Any = result.most_likely()[0][0]
+        estimate = problem.estimate(outcome) if raw else outcome
+        low, high = problem.interval(outcome)
+        true = sum(map(oracle.accepts, range(oracle.size)))
         report.section(
-            f"Answer: indices {pair[0]} and {pair[1]} both hold {value}, checked classically",
-            answer={"indices": pair, "value": value},
+            f"Answer: about {estimate:,} of {oracle.size:,} items are solutions, and from "
+            f"{low:,} to {high:,} with confidence 0.81",
+            f"  Checked classically: there are {true:,}, "
+            f"{'inside' if low <= true <= high else 'outside'} that interval",
+            answer={"count": estimate, "interval": [low, high], "classical_count": true},
         )
 
-    return do_job(problem, job, notes=notes, answer=show_pair)
+    return do_job(problem, job, notes=notes, answer=show)
+
+
+def drive(
+    driver: Callable[..., "Answer"], subject: object, error: float | None, job: JobOptions
+) -> "Answer":
+    """Run a driver under the job's options."""
+    job.check()
+    if job.device.is_used or job.run.cost_only:
+        raise InputError(
+            "This search chooses each circuit from the outcomes of the last, on a simulator. For "
+            "a device or --cost-only ask for one circuit: leave --error out, and give a formula "
+            "--solutions or --iterations."
+        )
+    chosen = {} if error is None else {"error": error}
+    return driver(subject, seed=job.run.seed, engine=job.run.engine, **chosen, **vars(job.circuit))
+
+
+def show_search(report: Report, answer: "Answer") -> None:
+    """What a driver spent, and if it found nothing, how sure that is."""
+    if answer.found is None:
+        report.section(
+            f"Answer: none found. If there is one, that happens with probability "
+            f"{answer.error:.2g} at most.",
+            answer=None,
+        )
+    report.section(
+        f"The search took {answer.runs:,} run{'s' * (answer.runs > 1)} and {answer.queries:,} "
+        "queries, with its classical checks. The circuit above is that of the last run.",
+        search={"runs": answer.runs, "queries": answer.queries, "error": answer.error},
+    )
+
+
+def _unknown_number(
+    oracle: "Oracle", error: float | None, job: JobOptions, notes: list[str]
+) -> Report:
+    if job.run.cost_only and error is None:
+        notes.append("With no --solutions or --iterations, this is the cost of one iteration.")
+        return do_job(qw.Grover(oracle, iterations=1), job, notes=notes)
+    answer = drive(qw.find_solution, oracle, error, job)
+    notes.append("The number of solutions is not given, so each run drew its iterations at random.")
+
+    def show(report: Report, _: "Result") -> None:
+        if answer.found is not None:
+            _show_solution(report, oracle, answer.found, "")
+        show_search(report, answer)
+
+    return do_job(answer.problem, job, notes=notes, answer=show)
+
+
+def _show_solution(report: Report, oracle: "Oracle", item: int, remark: str) -> None:
+    meaning = oracle.explain(item)
+    lines = [f"Answer: {item}, checked classically {remark}".rstrip()]
+    if isinstance(meaning, dict):
+        lines.append("  " + " ".join(f"{name}={int(value)}" for name, value in meaning.items()))
+    elif "test" in oracle.describe():
+        lines.append(f"  The value there is {meaning}")
+    report.section(*lines, answer=item, meaning=meaning)

@@ -5,7 +5,17 @@ from typing import Annotated
 import typer
 
 from qwcircuits import __version__
-from qwcircuits.cli import algorithms, grid, jobs, scaling, sweep, targets, walks
+from qwcircuits.cli import (
+    algorithms,
+    distinctness,
+    grid,
+    jobs,
+    scaling,
+    sweep,
+    targets,
+    walk_algorithms,
+    walks,
+)
 from qwcircuits.cli.options import with_option_groups
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -14,7 +24,14 @@ _COMMANDS = {
     "walk": walks.walk,
     "search": walks.search,
     "grover": algorithms.grover,
-    "distinct": algorithms.distinct,
+    "count": algorithms.count,
+    "phase": walk_algorithms.phase,
+    "amplify": walk_algorithms.amplify,
+    "detect": walk_algorithms.detect,
+    "mnrs": walk_algorithms.mnrs,
+    "distinct": distinctness.distinct,
+    "compare-distinct": distinctness.compare,
+    "triangle": distinctness.triangle,
 }
 for _name, _command in _COMMANDS.items():
     app.command(_name)(with_option_groups(_command))

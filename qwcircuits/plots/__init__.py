@@ -2,8 +2,10 @@
 
 from qwcircuits.plots.circuits import blocks, cost
 from qwcircuits.plots.devices import chip
+from qwcircuits.plots.distinctness import distinctness_costs
 from qwcircuits.plots.distributions import comparison, distribution, quantum_and_classical
 from qwcircuits.plots.dynamics import animation, space_time, success
+from qwcircuits.plots.scaling import scaling
 from qwcircuits.plots.spectra import eigenvalues
 
 __all__ = [
@@ -12,9 +14,11 @@ __all__ = [
     "chip",
     "comparison",
     "cost",
+    "distinctness_costs",
     "distribution",
     "eigenvalues",
     "quantum_and_classical",
+    "scaling",
     "space_time",
     "success",
 ]

@@ -77,8 +77,8 @@ class MNRSSearch(_OnChain):
     and a reflection about that state. The reflection runs `repetitions` phase estimations of `bits`
     places, each a series of "update" steps, negates unless all read 0, and undoes them.
 
-    By default `bits` resolve the spectral gap, and the `repetitions` keep the error of all the
-    reflections together below 1/2. With `bits` given there is one repetition by default.
+    By default `bits` resolve the spectral gap, and the `repetitions` keep a reflection's error
+    within 1/`iterations`. With `bits` given there is one repetition by default.
     """
 
     repetitions: int | None
@@ -109,7 +109,7 @@ class MNRSSearch(_OnChain):
 
     def describe(self) -> dict[str, object]:
         counts = {"repetitions": self.repetitions, "iterations": self.iterations}
-        return {"problem": "MNRS search", **super().describe(), **counts}
+        return {"problem": "search by phase estimation", **super().describe(), **counts}
 
 
 def _half_step(given: object) -> CoinedWalk:

@@ -121,7 +121,7 @@ class ElementDistinctness(Problem):
         if length > 1 << len(index):
             raise InputError(f"length is {length}; give at most 2^inputs, {1 << len(index)}.")
         _check_length(length)
-        values = FunctionValues(gates, index, value, length)
+        values = FunctionValues(gates, index, value, range(length))
         _ = values[0]  # a circuit of the wrong kind is refused now
         return cls(values, **options)
 

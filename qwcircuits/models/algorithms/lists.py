@@ -44,27 +44,27 @@ class UnknownValues(Sequence[Any]):
 
 @dataclass(frozen=True)
 class FunctionValues(Sequence[Any]):
-    """f(0) … f(length − 1), for a circuit that takes |i⟩|0⟩ to |i⟩|f(i)⟩."""
+    """f(i) for each of the `arguments`, from a circuit that takes |i⟩|0⟩ to |i⟩|f(i)⟩."""
 
     gates: UserCircuit = field(repr=False)
     inputs: tuple[int, ...]
     outputs: tuple[int, ...]
-    length: int
+    arguments: range | tuple[int, ...]
 
     def __len__(self) -> int:
-        return self.length
+        return len(self.arguments)
 
     def __getitem__(self, index: Any) -> Any:
-        batch, place = divmod(range(self.length)[index], _BATCH)
+        batch, place = divmod(range(len(self))[index], _BATCH)
         if batch not in self._batches:
-            self._batches[batch] = self._evaluate(range(self.length)[batch * _BATCH :][:_BATCH])
+            self._batches[batch] = self._evaluate(self.arguments[batch * _BATCH :][:_BATCH])
         return self._batches[batch][place]
 
     @cached_property
     def _batches(self) -> dict[int, list[int]]:
         return {}
 
-    def _evaluate(self, indices: range) -> list[int]:
+    def _evaluate(self, indices: Sequence[int]) -> list[int]:
         before, places, after, amplitudes = self.gates.images(self.inputs, indices)
         elsewhere = (1 << self.gates.width) - 1 - sum(1 << qubit for qubit in self.outputs)
         sound = is_near(amplitudes, 1) & (after & elsewhere == before)

@@ -76,7 +76,7 @@ class UserCircuit:
             keys, amplitudes = _act(operation, keys, amplitudes)
         return (keys >> self.width).astype(np.int64), keys & (1 << self.width) - 1, amplitudes
 
-    def images(self, inputs: Sequence[int], items: range) -> tuple[NDArray[Any], ...]:
+    def images(self, inputs: Sequence[int], items: Sequence[int]) -> tuple[NDArray[Any], ...]:
         """`apply`, with each item on the `inputs` and 0 elsewhere. Those states come first."""
         values = np.array(items, dtype=np.int64 if self.width < 63 else object)
         states = sum((values >> bit & 1) << qubit for bit, qubit in enumerate(inputs))

@@ -135,7 +135,7 @@ def _settle_search(problem: MNRSSearch) -> tuple[MNRSSearch, tuple[str, ...]]:
         sine = mpmath.sqrt(gap / 2)  # of half the least eigenphase
         bits = _bits_for(mpmath.pi / mpmath.asin(min(sine, 1)))
         leak = 1 / (2**bits * sine)  # the most amplitude with which another phase reads 0
-        needed = mpmath.log(4 * max(iterations, 1)) / -mpmath.log(leak)
+        needed = mpmath.log(2 * max(iterations, 1)) / -mpmath.log(leak)
         repetitions = repetitions or int(mpmath.ceil(needed - _ROUNDING))
         notes.append(
             f"Chose bits = {bits} to resolve the spectral gap δ = {mpmath.nstr(gap, 4)}. With "

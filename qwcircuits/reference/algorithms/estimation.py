@@ -42,15 +42,22 @@ def _settle(problem: PhaseEstimation) -> tuple[PhaseEstimation, tuple[str, ...]]
 @system.register
 def _estimation(problem: PhaseEstimation, *, dense: bool | None = None) -> System:
     Algebra.for_size(dimension(problem), dense=False, coordinates=3)
-    unitary, readings = problem.unitary, range(1 << problem.bits)
+    return _estimating(*estimated_unitary(problem, dense), range(1 << problem.bits))
+
+
+def estimated_unitary(
+    problem: PhaseEstimation, dense: bool | None = None
+) -> tuple[Mapping[str, Array], Operator, Array]:
+    """The unitary's basis, the unitary, and the start."""
+    unitary = problem.unitary
     if isinstance(unitary, Walk):
         run = system(problem.one_step, dense=dense)
         assert run.start is not None
-        return _estimating(run.basis, run.operators["step"], run.start, readings)
+        return run.basis, run.operators["step"], run.start
     start = np.zeros(problem.size, dtype=complex)
     start[list(problem.start_amplitudes)] = list(problem.start_amplitudes.values())
     matrix = circuit_matrix(unitary) if isinstance(unitary, UserCircuit) else np.array(unitary)
-    return _estimating({"item": np.arange(problem.size)}, matrix, start, readings)
+    return {"item": np.arange(problem.size)}, matrix, start
 
 
 @system.register

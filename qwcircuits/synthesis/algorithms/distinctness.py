@@ -1,7 +1,7 @@
 """Element distinctness. The list enters the circuit through its sealed lookups alone."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import replace
 from functools import cached_property
 
@@ -48,7 +48,7 @@ class _List:
         codes, split = self.problem.codes, self.problem.split
         return tuple(2 * code + (i >= split) for i, code in enumerate(codes)) if split else codes
 
-    def query(self, index: Wires, value: Wires) -> None:
+    def query(self, index: Wires, value: Wires, *, erase: bool = False) -> None:
         values = self.problem.values
         build, source = (
             (_evaluate, values)
@@ -57,7 +57,18 @@ class _List:
             if isinstance(values, UnknownValues)
             else (lookup, self.table)
         )
-        self.b.call(build, (index, value), source, name="lookup", queries=1, sealed=True)
+        # A table's lookup is its own inverse, and one block is half as much to lower as two.
+        is_table = not isinstance(values, FunctionValues)
+        with self.b.inverted() if erase and not is_table else nullcontext():
+            self.b.call(build, (index, value), source, name="lookup", queries=1, sealed=True)
+
+    @contextmanager
+    def queried(self, index: Wires, value: Wires) -> Iterator[None]:
+        with self.b.uncontrolled():
+            self.query(index, value)
+        yield
+        with self.b.uncontrolled():
+            self.query(index, value, erase=True)
 
     def encode(self, registers: Sequence[Wires], members: Sequence[Values]) -> Fields:
         table = np.array(self.table, dtype=object if self.bits > 62 else np.int64)
@@ -65,10 +76,18 @@ class _List:
 
 
 def _evaluate(b: Builder, index: Wires, value: Wires, function: FunctionValues) -> None:
-    given = dict(zip(function.inputs, index, strict=False))
-    given.update(zip(function.outputs, value, strict=True))
+    """Where only some arguments are searched, a lookup first turns the index into one."""
+    is_direct = isinstance(function.arguments, range)
+    given = dict(zip(function.outputs, value, strict=True))
+    given.update(zip(function.inputs, index if is_direct else (), strict=False))
     with placed(b, function.gates, given) as wires:
-        apply_circuit(b, wires, function.gates)
+        argument = [wires[qubit] for qubit in function.inputs]
+        with (
+            nullcontext()
+            if is_direct
+            else b.computed(lookup, b, index, argument, function.arguments)
+        ):
+            apply_circuit(b, wires, function.gates)
 
 
 def _dearest_lookup(b: Builder, index: Wires, value: Wires, length: int) -> None:
@@ -94,8 +113,8 @@ class _ValueWalk(SubsetWalk):
         for index, value in zip(self.indices, self.data, strict=True):
             self.list.query(index, value)
 
-    def query_outside(self, outside: Wires) -> None:
-        self.list.query(self.y, outside)
+    def outside_queried(self, outside: Wires) -> AbstractContextManager[None]:
+        return self.list.queried(self.y, outside)
 
     def exchanged(self, slot: int, outside: Wires) -> tuple[Wires, Wires]:
         return self.data[slot], self.data[slot + 1] if slot + 1 < self.r else outside
@@ -117,7 +136,7 @@ def _amplified(problem: ElementDistinctness, b: Builder) -> Layout:
     data = cut(b.register("values", r * values.bits), r)
 
     def negate_partners() -> None:
-        with b.ancillas(values.bits) as outside, b.computed(values.query, y, outside):
+        with b.ancillas(values.bits) as outside, values.queried(y, outside):
             if problem.split:
                 negate_if_any(b, claw, [(value, outside) for value in data])
             else:

@@ -137,9 +137,12 @@ class _Recomputed:
                 for literals in products:
                     _add_one(b, used, literals or ())
                 continue
-            with b.ancillas(len(turn)) as flags, b.computed(self._write_failures, turn, flags):
-                with b.conjunction([~flag for flag in flags]) as passed:
-                    _add_one(b, used, [~passed])
+            with (
+                b.ancillas(len(turn)) as flags,
+                b.computed(self._write_failures, turn, flags),
+                b.conjunction([~flag for flag in flags]) as passed,
+            ):
+                _add_one(b, used, [~passed])
 
     def _exclusive_terms(self, signal: int) -> Sequence[int]:
         junction = self.logic.gates.get(signal)

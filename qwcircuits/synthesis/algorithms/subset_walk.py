@@ -7,6 +7,7 @@ a step costs O(r·(log N + value bits)) gates beside its two queries.
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from itertools import chain, pairwise
 
 from qwcircuits.blocks import Builder, Wires
@@ -40,8 +41,8 @@ class SubsetWalk(ABC):
         """Query the data of S."""
 
     @abstractmethod
-    def query_outside(self, outside: Wires) -> None:
-        """Query the data that y adds."""
+    def outside_queried(self, outside: Wires) -> AbstractContextManager[None]:
+        """Query the data that y adds, and afterwards erase it, whatever the controls in force."""
 
     @abstractmethod
     def exchanged(self, slot: int, outside: Wires) -> tuple[Wires, Wires]:
@@ -136,7 +137,7 @@ class SubsetWalk(ABC):
 
         with (
             b.ancillas(self.outside_bits) as outside,
-            b.computed(self.query_outside, outside),
+            self.outside_queried(outside),
             b.ancillas(self.r) as flags,
             b.computed(sort_in),
             unprepared(b, _prepare_place, b, flags),

@@ -34,9 +34,12 @@ class _EdgeWalk(SubsetWalk):
         for (low, high), wire in self.edge.items():
             self._query(self.indices[low], self.indices[high], wire)
 
-    def query_outside(self, outside: Wires) -> None:
-        for index, wire in zip(self.indices, outside, strict=True):
-            self._query(index, self.y, wire)
+    def outside_queried(self, outside: Wires) -> AbstractContextManager[None]:
+        def query() -> None:
+            for index, wire in zip(self.indices, outside, strict=True):
+                self._query(index, self.y, wire)
+
+        return self.b.computed(query)
 
     def exchanged(self, slot: int, outside: Wires) -> tuple[Wires, Wires]:
         def edge(one: int, other: int) -> int:

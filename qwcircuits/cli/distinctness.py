@@ -1,0 +1,185 @@
+"""The commands of the subset walk: `distinct`, `compare-distinct` and `triangle`."""
+
+import io
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+import qwcircuits as qw
+from qwcircuits.cli.algorithms import drive, show_search
+from qwcircuits.cli.graph_argument import GraphOptions
+from qwcircuits.cli.job import JobOptions, do_job
+from qwcircuits.cli.numbers import whole_number, whole_numbers
+from qwcircuits.cli.oracle_argument import is_circuit_file, load_values, read_circuit, refuse_unless
+from qwcircuits.cli.report import Report, table
+from qwcircuits.cli.sections import likeliest_solution
+from qwcircuits.errors import InputError
+from qwcircuits.formats.atomic import check_writable, write_atomically
+
+if TYPE_CHECKING:
+    from qwcircuits.models.algorithms.distinctness import ElementDistinctness
+    from qwcircuits.program.result import Result
+
+SubsetSize = Annotated[int | None, Option("--r", help="The size of the subsets.")]
+Rounds = Annotated[int | None, Option(help="How many rounds.")]
+Steps = Annotated[int | None, Option(help="Walk steps in each round.")]
+
+_PICTURES = (".png", ".svg", ".pdf")
+
+
+def distinct(
+    values: Annotated[
+        str | None,
+        Argument(help="A list such as 2,3,2,1, its file, or a function as a .qasm or .qpy file."),
+    ] = None,
+    *,
+    against: Annotated[str | None, Option(help="A second list: find a value in both.")] = None,
+    k: Annotated[int, Option("--k", help="How many equal values to look for.")] = 2,
+    method: Annotated[str, Option(help="walk, tulsi, pairs or amplified.")] = "walk",
+    error: Annotated[
+        float | None,
+        Option(help="Decide by repeated runs on samples, missing with this probability at most."),
+    ] = None,
+    r: SubsetSize = None,
+    t1: Rounds = None,
+    t2: Steps = None,
+    inputs: Annotated[
+        int | None, Option(help="A function: its first qubits are the index.")
+    ] = None,
+    length: Annotated[str | None, Option(help="With no list: its length, such as 2^12.")] = None,
+    value_bits: Annotated[int | None, Option(help="With no list: the bits of a value.")] = None,
+    job: JobOptions,
+) -> Report:
+    """Find equal values in a list with Ambainis's walk. Put -- before a list that starts with -."""
+    notes: list[str] = []
+    options: dict[str, Any] = {"r": r, "t1": t1, "t2": t2, "k": k, "method": method}
+    is_function = is_circuit_file(values or "")
+    is_list = values is not None and not is_function
+    refuse_unless(is_list, "a list", against=against)
+    refuse_unless(is_function, "a function", inputs=inputs)
+    refuse_unless(not is_list, "a function or a bare size", length=length, value_bits=value_bits)
+    size = None if length is None else whole_number(length, "--length")
+    if values is None:
+        if size is None or value_bits is None or not job.run.cost_only or job.output.out:
+            raise InputError(
+                "There is no list; give one, or --length, --value-bits and --cost-only to count "
+                "the gates of a circuit that cannot be run or saved."
+            )
+        problem = qw.ElementDistinctness.of_size(size, value_bits, **options)
+    elif is_function:
+        if inputs is None or value_bits is None:
+            raise InputError("A function needs --inputs and --value-bits: its qubits, in order.")
+        circuit = read_circuit(values)
+        problem = qw.ElementDistinctness.function(
+            circuit, inputs, value_bits, length=size, **options
+        )
+    elif against is not None:
+        lists = load_values(values, notes), load_values(against, notes)
+        problem = qw.ElementDistinctness.claw(*lists, **options)
+    else:
+        problem = qw.ElementDistinctness(load_values(values, notes), **options)
+    answer = None if error is None else drive(qw.find_collision, problem, error, job)
+
+    def show(report: Report, result: "Result") -> None:
+        if answer is not None:
+            if answer.found is not None:
+                _show_collision(report, problem, answer.found)
+            show_search(report, answer)
+        elif (likeliest := likeliest_solution(result)) is not None:
+            _show_collision(report, problem, problem.collision(likeliest[0]))  # type: ignore[arg-type]
+        else:
+            report.section("Answer: no outcome of this run holds such equal values.", answer=None)
+
+    return do_job(answer.problem if answer else problem, job, notes=notes, answer=show)
+
+
+def triangle(
+    graph: GraphOptions,
+    *,
+    r: SubsetSize = None,
+    t1: Rounds = None,
+    t2: Steps = None,
+    job: JobOptions,
+) -> Report:
+    """Find a triangle in a graph with the subset walk, in O(N^1.5) queries."""
+    from qwcircuits.models.readout import label_to_json
+
+    given = graph.load()
+    problem = qw.TriangleFinding(given.graph, r=r, t1=t1, t2=t2)
+
+    def show(report: Report, result: "Result") -> None:
+        likeliest: Any = likeliest_solution(result)
+        if likeliest is None:
+            report.section("Answer: no outcome of this run holds a triangle.", answer=None)
+            return
+        found = problem.triangle(likeliest[0]) or ()
+        report.section(
+            f"Answer: {_listed(found)} form a triangle, checked classically",
+            answer=label_to_json(found),
+        )
+
+    return do_job(problem, job, notes=given.notes, answer=show)
+
+
+def compare(
+    *,
+    lengths: Annotated[str, Option(help="The lengths of the list.")] = "4,16,64,256",
+    value_bits: Annotated[int, Option(help="The bits of a value.")] = 16,
+    measured_uncompute: Annotated[
+        bool, Option("--measured-uncompute", help="Erase ANDs by measurement.")
+    ] = False,
+    plot: Annotated[Path | None, Option(help="Draw the comparison into this file.")] = None,
+    as_json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False,
+) -> Report:
+    """Compare the queries and Toffolis of the distinctness algorithms."""
+    if plot is not None:
+        check_writable(plot)
+        if plot.suffix.lower() not in _PICTURES:
+            raise InputError(f"--plot is {plot}; give a name that ends in .png, .svg or .pdf.")
+    sizes = whole_numbers(lengths, "A length")
+    rows = qw.compare_distinctness(sizes, value_bits, measured_uncompute=measured_uncompute)
+    report = Report(as_json)
+    heading = ("length", "method", "r", "t1", "t2", "queries", "Toffoli ≤", "qubits", "success")
+    cells = [tuple({**row, "success": f"{row['success']:.4f}"}.values()) for row in rows]
+    report.section(
+        f"One run on a list of {value_bits}-bit values",
+        *table([heading, *cells]),
+        "  Toffolis are bounds over all lists, and success is for a list with one collision",
+        "  A classical algorithm makes one query per value",
+        value_bits=value_bits,
+        rows=rows,
+    )
+    if plot is not None:
+        write_atomically(plot, _picture(rows, plot.suffix.lower()[1:]))
+        report.section(f"Saved the picture to {plot}", plot_file=str(plot))
+    return report
+
+
+def _picture(rows: list[dict[str, Any]], kind: str) -> bytes:
+    from matplotlib.figure import Figure
+
+    from qwcircuits.plots.distinctness import distinctness_costs
+
+    figure, content = Figure((11, 4.2), layout="constrained"), io.BytesIO()
+    for measure, ax in zip(("queries", "toffoli"), figure.subplots(1, 2), strict=True):
+        distinctness_costs(rows, measure=measure, ax=ax)
+    figure.savefig(content, format=kind, dpi=150)
+    return content.getvalue()
+
+
+def _show_collision(report: Report, problem: "ElementDistinctness", indices: Any) -> None:
+    value, each = problem.values[indices[0]], "both" if len(indices) == 2 else "all"
+    if problem.split:
+        indices = indices[0], indices[1] - problem.split
+        places = f"index {indices[0]} of the first list and index {indices[1]} of the second"
+    else:
+        places = f"indices {_listed(indices)}"
+    report.section(
+        f"Answer: {places} {each} hold {value}, checked classically",
+        answer={"indices": indices, "value": value},
+    )
+
+
+def _listed(items: Any) -> str:
+    return f"{', '.join(map(str, items[:-1]))} and {items[-1]}"

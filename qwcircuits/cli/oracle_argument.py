@@ -1,0 +1,124 @@
+"""An oracle, a list or a circuit as it is given on the command line."""
+
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+import qwcircuits as qw
+from qwcircuits.cli.numbers import whole_number, whole_numbers
+from qwcircuits.errors import InputError
+
+if TYPE_CHECKING:
+    from qiskit import QuantumCircuit
+
+    from qwcircuits.models.algorithms.oracle import Oracle
+
+_TEST = re.compile(r"\s*([=!<>]=|[<>=])\s*(.+?)\s*")
+_DIMACS_HEADER = re.compile(r"(?im)^\s*p\s+cnf\b")
+
+
+@dataclass(frozen=True)
+class OracleOptions:
+    formula: Annotated[
+        str | None,
+        Argument(help="An expression such as 'a & ~b', a DIMACS file, or a .qasm or .qpy circuit."),
+    ] = None
+    size: Annotated[str | None, Option(help="Or so many items, such as 1000 or 2^20.")] = None
+    mark: Annotated[list[str] | None, Option(help="With --size: items such as 3,17.")] = None
+    table: Annotated[str | None, Option(help="Or a list such as 5,1,8, or its file.")] = None
+    where: Annotated[str | None, Option(help="With --table: a test such as '>=5'.")] = None
+    inputs: Annotated[int | None, Option(help="A circuit: the item is its first qubits.")] = None
+    output_qubit: Annotated[
+        int | None, Option(help="A circuit: the qubit it flips. By default it negates solutions.")
+    ] = None
+
+    def load(self, notes: list[str]) -> "Oracle":
+        if sum(source is not None for source in (self.formula, self.size, self.table)) != 1:
+            raise InputError(
+                "Give one oracle: a formula or a file, --size with --mark, or --table with --where."
+            )
+        is_circuit = is_circuit_file(self.formula or "")
+        refuse_unless(self.size is not None, "--size", mark=self.mark)
+        refuse_unless(self.table is not None, "--table", where=self.where)
+        refuse_unless(is_circuit, "a circuit", inputs=self.inputs, output_qubit=self.output_qubit)
+        if self.size is not None:
+            items = [i for text in self.mark or () for i in whole_numbers(text, "A marked item")]
+            return qw.Oracle.marked(whole_number(self.size, "--size"), items)
+        if self.table is not None:
+            return _table(load_values(self.table, notes), self.where)
+        assert self.formula is not None
+        if is_circuit:
+            circuit = read_circuit(self.formula)
+            return qw.Oracle.circuit(circuit, inputs=self.inputs, output=self.output_qubit)
+        return _formula(self.formula)
+
+
+def refuse_unless(applies: bool, owner: str, **options: object) -> None:
+    for name, value in options.items():
+        if not applies and value is not None and value is not False:
+            raise InputError(f"--{name.replace('_', '-')} is for {owner}; leave it out.")
+
+
+def load_values(text: str, notes: list[str]) -> Any:
+    from qwcircuits.formats.values import parse_values, read_values
+
+    is_file = os.path.isfile(text) or (not set(text) & set(", ") and Path(text).suffix)
+    return read_values(text, notes=notes) if is_file else parse_values(text)
+
+
+def is_circuit_file(text: str) -> bool:
+    return text.lower().endswith((".qasm", ".qpy"))
+
+
+def read_circuit(path: str) -> "QuantumCircuit":
+    from qiskit import qasm2, qasm3, qpy
+    from qiskit.exceptions import MissingOptionalLibraryError
+
+    from qwcircuits.formats.text import read_text
+
+    content = None if path.lower().endswith(".qpy") else read_text(path)
+    try:
+        if content is None:
+            with open(path, "rb") as file:
+                (circuit,) = qpy.load(file)
+            return circuit
+        if re.search(r"(?m)^\s*OPENQASM\s+2", content):
+            known = qasm2.LEGACY_CUSTOM_INSTRUCTIONS
+            return qasm2.loads(content, include_path=(), custom_instructions=known)
+        return qasm3.loads(content)
+    except MissingOptionalLibraryError:
+        raise InputError(
+            f"{path} is OpenQASM 3; pip install qiskit-qasm3-import, or give OpenQASM 2 or QPY."
+        ) from None
+    except Exception as error:  # Qiskit's readers raise many kinds on a damaged file
+        raise InputError(
+            f"{path} cannot be read ({str(error) or type(error).__name__}); "
+            "give one circuit as OpenQASM or QPY."
+        ) from None
+
+
+def _formula(text: str) -> "Oracle":
+    from qwcircuits.formats.text import naming, read_text
+
+    looks_like_a_path = re.fullmatch(r"[^&|^()]*[./\\][^&|^()]*", text)
+    if not looks_like_a_path and not os.path.isfile(text):
+        return qw.Oracle.expression(text)
+    content = read_text(text)
+    if _DIMACS_HEADER.search(content) or {".cnf", ".dimacs"} & set(Path(text.lower()).suffixes):
+        return qw.Oracle.dimacs(text)
+    with naming(text):
+        return qw.Oracle.expression(content)
+
+
+def _table(values: Any, where: str | None) -> "Oracle":
+    test = _TEST.fullmatch(where or "")
+    if test is None:
+        raise InputError(
+            f"--where is {where!r}; give a test on the values, such as '>=5' or '==ab'."
+        )
+    bound = test[2] if isinstance(values[0], str) else whole_number(test[2], "The bound of --where")
+    return qw.Oracle.table(values, "==" if test[1] == "=" else test[1], bound)

@@ -1,0 +1,109 @@
+"""Grover's search for an unknown number of solutions (Boyer, Brassard, Høyer and Tapp, 1998)."""
+
+import math
+from collections.abc import Hashable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+from qwcircuits import emulation
+from qwcircuits.blocks import Block, Call
+from qwcircuits.drivers.answer import Answer, Runs
+from qwcircuits.emulation.state import SparseState
+from qwcircuits.models.algorithms.grover import Grover
+from qwcircuits.models.algorithms.oracle import Oracle
+from qwcircuits.program.compiler import compile_with
+from qwcircuits.program.program import Program
+from qwcircuits.program.simulation import check_memory
+
+_GROWTH = 6 / 5
+
+
+def find_solution(
+    oracle: Oracle,
+    *,
+    error: float = 0.01,
+    seed: int | None = None,
+    engine: str = "auto",
+    **options: Any,
+) -> Answer:
+    """Find an item that the oracle accepts, without knowing how many there are.
+
+    Each run has a random number of iterations, from a range that grows to √N. With M solutions
+    that takes O(√(N/M)) queries on average. With none it stops, and `found` is None.
+
+    `engine` is a simulator, or "reference" for matrices. The other options are those of `compile`.
+
+    >>> find_solution(Oracle.expression("a & ~b & c"), seed=1).found
+    5
+    """
+    runs, problem = Runs(error, seed, engine, options), Grover(oracle, iterations=1)
+    program = compile_with(problem, runs.options)
+    check_memory(program)
+    ranges, missed = _ranges(oracle.size, runs)
+    schedule = [int(runs.random.integers(limit)) for limit in ranges]
+    if engine in ("auto", "sparse"):
+        outcomes = _from_one_simulation(program, schedule, runs)
+    else:
+        outcomes = (runs.shot(replace(problem, iterations=count)) for count in schedule)
+    found, done = next(
+        (
+            (outcome, done)
+            for done, outcome in enumerate(outcomes, 1)
+            if problem.is_solution(outcome)
+        ),
+        (None, len(schedule)),
+    )
+    last = replace(problem, iterations=schedule[done - 1])
+    return Answer(found, sum(schedule[:done]) + done, done, missed, last)
+
+
+def _ranges(size: int, runs: Runs) -> tuple[list[int], float]:
+    """The range of each run's iterations, and the probability that all miss a solution.
+
+    A count drawn below m succeeds with probability 1/2 − sin(4mθ)/(4m·sin 2θ), and sin 2θ is least
+    for a single solution.
+    """
+    if size == 1:
+        return [1], 0.0
+    widest, growing, limit = math.isqrt(size - 1) + 1, [], 1.0
+    while limit < widest:
+        growing.append(math.ceil(limit))
+        limit *= _GROWTH
+    rounds, missed = runs.rounds(1 / 2 - size / (8 * widest * math.sqrt(size - 1)))
+    return growing + [widest] * rounds, missed
+
+
+class _Decided(Exception):
+    pass
+
+
+def _from_one_simulation(program: Program, schedule: Sequence[int], runs: Runs) -> list[Hashable]:
+    """A shot of each run up to the first that succeeds.
+
+    Every run is a prefix of the longest, so its gates are simulated once and sampled on the way.
+    """
+    shots: dict[int, Hashable] = {}
+    counts = sorted(set(schedule))
+    waiting = iter(counts)
+    outcomes: list[Hashable] = []
+
+    def sample(state: SparseState) -> None:
+        count = next(waiting)
+        codes, weights = state.marginal(program.measured)
+        for run in (run for run, each in enumerate(schedule) if each == count):
+            shots[run] = program.readout.outcome(int(codes[runs.draw(weights)]))
+        while len(outcomes) in shots:
+            outcomes.append(shots[len(outcomes)])
+            if program.problem.is_solution(outcomes[-1]):
+                raise _Decided
+
+    step, pause = program.emitted.section("step"), Block(())
+    ops = [Call(program.emitted.section("preparation"))]
+    for before, count in pairwise([0, *counts]):
+        ops += [Call(step, count - before), Call(pause)]
+    with suppress(_Decided):
+        run = Block(tuple(ops))
+        emulation.run_sparse(run, program.width, replay="always", observe=(pause, sample))
+    return outcomes

@@ -1,0 +1,38 @@
+"""The distinctness algorithms' costs as the list grows."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from qwcircuits.errors import InputError, require_choice
+from qwcircuits.plots import style
+
+_MEASURES = {"queries": "queries in one run", "toffoli": "Toffolis in one run, at most"}
+_METHODS = {
+    "walk": ("Ambainis", "o"),
+    "tulsi": ("Tulsi", "s"),
+    "pairs": ("pairs", "^"),
+    "amplified": ("amplified", "D"),
+}
+
+
+def distinctness_costs(
+    rows: Sequence[Mapping[str, Any]], *, measure: str = "queries", ax: Axes | None = None
+) -> Axes:
+    """The "queries" or "toffoli" of the rows of `compare_distinctness`, against the length."""
+    label = _MEASURES[require_choice("measure", measure, _MEASURES)]
+    if not isinstance(rows, Sequence) or not rows or not isinstance(rows[0], Mapping):
+        raise InputError(f"rows is {rows!r}; give what compare_distinctness returns.")
+    ax = style.axes(ax)
+    for (method, (name, marker)), colour in zip(_METHODS.items(), style.COLOURS, strict=False):
+        points = sorted((row["length"], row[measure]) for row in rows if row["method"] == method)
+        ax.plot(*zip(*points, strict=True), marker=marker, color=colour, label=name)
+    if measure == "queries":
+        lengths = sorted({row["length"] for row in rows})
+        ax.plot(lengths, lengths, "--", color=style.GREY, label="classical")
+    ax.set_xscale("log", base=2)
+    ax.set_yscale("log")
+    style.label_axes(ax, "length of the list", label)
+    style.legend(ax, *ax.get_legend_handles_labels())
+    return ax
