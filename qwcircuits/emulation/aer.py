@@ -15,7 +15,7 @@ _SEED = 1
 _NEGLIGIBLE = 1e-14
 # Measured on one core: building and loading a gate, and applying one to an amplitude.
 _SECONDS_PER_GATE = 2e-5
-_SECONDS_PER_AMPLITUDE = 1e-9
+_SECONDS_PER_AMPLITUDE = 3e-9
 _QUICK_SECONDS = 1.5
 
 

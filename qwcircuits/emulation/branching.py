@@ -72,6 +72,8 @@ class Branching:
                     self._choices[index] |= (places >> wires.index(wire) & 1) << digit
                 else:
                     self._controls[index, digit] = wire
+        # Most gates are real and have no controls, and take a third of the arithmetic.
+        self._plain = ~self._matrices.imag.any(axis=(1, 2)) & [not gate.controls for gate in gates]
         self._place_keys: dict[int, np.ndarray] = {}
 
     def apply(self, rows: Rows, budget: Budget) -> Rows:
@@ -91,7 +93,7 @@ class Branching:
         room = min(len(index) << len(self._wires), (budget.memory - held) // row_bytes, _MOST_ROWS)
         after = Rows(np.empty((room, words), np.uint64), np.empty(room, np.complex128))
         sizes = np.empty(len(index), np.int64)
-        gates = self._strides, self._controls, self._choices, self._matrices
+        gates = self._strides, self._controls, self._choices, self._matrices, self._plain
         made, dropped = _branch(
             *rows,
             group,
@@ -131,6 +133,7 @@ def _branch(
     controls: np.ndarray,
     choices: np.ndarray,
     matrices: np.ndarray,
+    plain: np.ndarray,
     tolerance: float,
     new_keys: np.ndarray,
     new_amplitudes: np.ndarray,
@@ -142,9 +145,9 @@ def _branch(
     following = np.empty(len(keys), np.int32)
     place_of = np.zeros(len(keys), np.uint8)
     for digit in range(len(wires)):
-        word, shift = unsigned(wires[digit] >> 6), unsigned(wires[digit] & 63)
+        column, shift = unsigned(wires[digit] >> 6), unsigned(wires[digit] & 63)
         for row in range(len(keys)):
-            place_of[row] |= (keys[row, word] >> shift & unsigned(1)) << unsigned(digit)
+            place_of[row] |= (keys[row, column] >> shift & unsigned(1)) << unsigned(digit)
     for row in range(len(keys)):
         following[row] = head[unsigned(group_of[row])]
         head[unsigned(group_of[row])] = row
@@ -163,6 +166,16 @@ def _branch(
                 if wire >= 0:
                     choice |= (np.int64(group_keys[group, wire >> 6]) >> (wire & 63) & 1) << digit
             stride = strides[gate]
+            if plain[gate]:
+                a, b = matrices[gate, 0, 0].real, matrices[gate, 0, 1].real
+                c, d = matrices[gate, 0, 2].real, matrices[gate, 0, 3].real
+                for pair in range(len(vector) >> 1):
+                    low = unsigned(pair + (pair & -stride))
+                    high = low + unsigned(stride)
+                    x, y = vector[low], vector[high]
+                    vector[low] = complex(a * x.real + b * y.real, a * x.imag + b * y.imag)
+                    vector[high] = complex(c * x.real + d * y.real, c * x.imag + d * y.imag)
+                continue
             for pair in range(len(vector) >> 1):
                 low = unsigned(pair + (pair & -stride))
                 high = low + unsigned(stride)
@@ -178,7 +191,8 @@ def _branch(
             if weight > tolerance * tolerance:
                 if made < len(new_keys):
                     new_amplitudes[unsigned(made)] = value
-                    for word in range(keys.shape[1]):
+                    new_keys[unsigned(made), 0] = group_keys[group, 0] | place_keys[place, 0]
+                    for word in range(1, keys.shape[1]):
                         new_keys[unsigned(made), word] = (
                             group_keys[group, word] | place_keys[place, word]
                         )

@@ -7,7 +7,7 @@ from numbers import Real
 import numpy as np
 
 from qwcircuits import limits
-from qwcircuits.blocks import Block
+from qwcircuits.blocks import Block, Gate
 from qwcircuits.emulation.mixture import Branch, Collapse, Shots
 from qwcircuits.emulation.permutation import ErasureFailed
 from qwcircuits.emulation.progress import Progress
@@ -151,7 +151,9 @@ class Run:
 
     def _stretch(self, stretch: Stretch, branches: list[Branch]) -> list[Branch]:
         done = self._progress.done
-        if not stretch.has_erasures:
+        # Drawing outcomes afresh after a failed shortcut would bias them against failure.
+        draws = self._shots and any(isinstance(step, Gate) for step in stretch.shortcut)
+        if draws or not stretch.has_erasures:
             return self._steps(stretch.steps, branches, stretch.size)
         try:
             copies = [Branch(branch.rows.copy(), branch.bits, branch.shots) for branch in branches]
@@ -198,9 +200,10 @@ class Run:
         fewest = 2 if self._replay == "always" else _FEWEST_REPEATS_TRACED
         observed = bool(loop.body) and isinstance(loop.body[-1], Observe)
         body = None
-        if self._replay != "never" and loop.times >= fewest and not self._tosses_coins(loop.body):
+        if self._replay != "never" and loop.times >= fewest and not self._shots:
             body = as_unitary(loop.body[:-1] if observed else loop.body, _MOST_STAGES_TRACED)
-        left, pause = loop.times if loop.size or observed else 0, 1
+        left = loop.times if loop.size or observed else 0
+        pause = 1
         while left and branches:
             is_pure = len(branches) == 1 and not branches[0].bits and len(branches[0].rows.keys)
             if body and left >= fewest and is_pure:
@@ -213,14 +216,6 @@ class Run:
                 branches = self._nodes(loop.body, branches)
             left -= times
         return branches
-
-    def _tosses_coins(self, nodes: Sequence[Node]) -> bool:
-        """Whether shots record the outcomes of erasures here, which replay would pass over."""
-        return self._shots is not None and any(
-            self._tosses_coins(node.body) if isinstance(node, Loop) else node.has_erasures
-            for node in nodes
-            if not isinstance(node, Observe)
-        )
 
     def _replayed(
         self, loop: Loop, body: Unitary, branch: Branch, times: int, fewest: int, observed: bool

@@ -8,8 +8,7 @@ import numpy as np
 
 from qwcircuits import limits
 from qwcircuits.blocks import Gate
-from qwcircuits.emulation.rows import Budget, Rows
-from qwcircuits.emulation.state import sort_columns
+from qwcircuits.emulation.rows import Budget, Rows, sort_keys
 
 BRANCHES = limits.Limit("QWCIRCUITS_MAX_BRANCHES", lambda: 4096, "branches")
 
@@ -105,7 +104,7 @@ class Collapse:
         for branch in branches:
             if not len(branch.rows.keys):
                 continue
-            branch.rows = branch.rows.take(sort_columns(branch.rows.keys.T))
+            branch.rows = branch.rows.take(sort_keys(branch.rows.keys))
             keys, amplitudes = branch.rows
             probe = np.exp(1j * np.arange(len(keys)) ** 1.5)
             fingerprint = round(abs((probe * amplitudes).sum()) / branch.rows.norm + math.pi, 6)

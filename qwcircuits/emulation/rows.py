@@ -1,4 +1,4 @@
-"""The engine's working state, and the hash table that finds equal keys in it."""
+"""The engine's working state, and the finding and sorting of keys in it."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from qwcircuits.emulation.native import kernel
+
+_DIGIT_BITS = 11
 
 
 class Rows(NamedTuple):
@@ -94,6 +96,34 @@ def find(keys: np.ndarray, among: np.ndarray) -> np.ndarray:
     return index.add(keys)
 
 
+def sort_keys(keys: np.ndarray) -> np.ndarray:
+    """The order that sorts the keys, by a radix sort that passes over the bits they all share."""
+    order, spare = np.arange(len(keys)), np.empty(len(keys), np.int64)
+    for word in range(keys.shape[1]):
+        column = np.ascontiguousarray(keys[:, word])
+        varying = int(np.bitwise_or.reduce(column) & ~np.bitwise_and.reduce(column))
+        while varying:
+            shift = (varying & -varying).bit_length() - 1
+            _sort_by_digit(column, shift, order, spare)
+            order, spare = spare, order
+            varying &= -1 << shift + _DIGIT_BITS
+    return order
+
+
+@kernel
+def _sort_by_digit(column: np.ndarray, shift: int, order: np.ndarray, new: np.ndarray) -> None:
+    place, mask = np.uint64(shift), np.uint64((1 << _DIGIT_BITS) - 1)
+    ends = np.zeros(1 << _DIGIT_BITS, np.int64)
+    for value in column:
+        ends[value >> place & mask] += 1
+    for digit in range(1, len(ends)):
+        ends[digit] += ends[digit - 1]
+    for index in range(len(order) - 1, -1, -1):
+        digit = column[order[index]] >> place & mask
+        ends[digit] -= 1
+        new[ends[digit]] = order[index]
+
+
 @kernel
 def _number(
     keys: np.ndarray,
@@ -122,7 +152,7 @@ def _number(
         for i in range(size):
             row, slot = np.uint64(batch + i), slots[i]
             while True:
-                number = np.int64(table[slot]) - 1
+                number = int(np.int64(table[slot])) - 1
                 if number < 0:
                     if count < len(known):
                         known[np.uint64(count), 0] = keys[row, 0] & mask[0]

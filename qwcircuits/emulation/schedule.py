@@ -1,16 +1,15 @@
 """A block as the engine runs it: stretches of gates fused once, and the loops over them."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 
-from qwcircuits.blocks import Block, Gate, Wires
+from qwcircuits.blocks import Block, Call, Gate, Wires
 from qwcircuits.emulation.fusion import Frames, Fuser
 from qwcircuits.emulation.passes import Stage
 from qwcircuits.emulation.stretch import Stretch, Unitary, inherited_reads
 
-# A smaller call is written out, so that it fuses with its neighbours. A larger one is fused once.
 _MOST_GATES_WRITTEN_OUT = 2000
 _MOST_REPEATS_WRITTEN_OUT = 3
 
@@ -104,17 +103,15 @@ class _Outline:
 def schedule(block: Block, observed: Block | None = None) -> Loop:
     """`block` as a loop that runs once. An `observed` block always stays a loop's whole body."""
 
+    calls = _count_calls(block)
+
     def write(block: Block, wires: Wires | None, outline: _Outline) -> None:
         for op in block.ops:
             if wires is not None:
                 op = op.on(wires)
             if isinstance(op, Gate):
                 outline.stretches[-1].append(op)
-            elif (
-                op.times <= _MOST_REPEATS_WRITTEN_OUT
-                and op.times * op.block.size <= _MOST_GATES_WRITTEN_OUT
-                and op.block is not observed
-            ):
+            elif op.block is not observed and _is_written_out(op, calls[op.block]):
                 for _ in range(op.times):
                     write(op.block, op.wires, outline)
             elif op.times:
@@ -142,6 +139,26 @@ def schedule(block: Block, observed: Block | None = None) -> Loop:
     root = outline_of(block, None)
     shared_bits = root.shared_bits
     return Loop(body_of(root, ()), 1)
+
+
+def _count_calls(root: Block) -> Counter[Block]:
+    """How many calls in the tree name each block."""
+    calls: Counter[Block] = Counter()
+    unread = [root]
+    while unread:
+        for op in unread.pop().ops:
+            if isinstance(op, Call):
+                unread += [] if op.block in calls else [op.block]
+                calls[op.block] += 1
+    return calls
+
+
+def _is_written_out(call: Call, calls: int) -> bool:
+    """Gates that are written out fuse with their neighbours, but are fused again for each call."""
+    if call.times > _MOST_REPEATS_WRITTEN_OUT:
+        return False
+    is_small = call.times * call.block.size <= _MOST_GATES_WRITTEN_OUT
+    return is_small or (call.times == 1 and calls <= _MOST_REPEATS_WRITTEN_OUT)
 
 
 def as_unitary(nodes: Sequence[Node], most_stages: int) -> Unitary | None:

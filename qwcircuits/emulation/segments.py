@@ -151,7 +151,7 @@ class _Survey:
         families = []
         listed = np.ones(len(sizes), bool)
         allowance = max(_ENTRIES_ALLOWED, _ENTRIES_PER_ROW * len(self._keys))
-        for family in wide:
+        for family in wide.tolist():
             inputs, outputs = self._grids(family)
             form = as_rank_one(self._action(inputs[:, 0], outputs[:, 0]), len(outputs), len(inputs))
             if form:
@@ -166,9 +166,11 @@ class _Survey:
         entries = self._entries(np.concatenate([first_members[common], rare]))
         family_of = self._families.part_of[self._inputs.part_of[entries.inputs]]
         by_family = Partition(family_of, len(sizes))
-        for family in common:
+        for family in common.tolist():
             inputs, outputs = self._grids(family)
-            columns, rows, values = (part[by_family.rows_of(family[None])] for part in entries)
+            columns, rows, values = (
+                part[by_family.rows_of(np.array([family]))] for part in entries
+            )
             matrix = np.zeros((len(outputs), len(inputs)), np.complex128)
             matrix[self._outputs.place[rows], self._inputs.place[columns]] = values
             form = as_rank_one(matrix.dot, len(outputs), len(inputs))

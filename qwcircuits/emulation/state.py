@@ -151,25 +151,12 @@ def starting_state(start: SparseState | None, width: int, wires: Sequence[int]) 
     return start
 
 
-def sort_columns(columns: np.ndarray) -> np.ndarray:
-    """The order of the columns of a 2-D array, read as numbers whose last row counts most."""
-    rows = [row for row in columns if row.any()] or [columns[0]]
-    if len(rows) > 1:
-        return np.lexsort(rows)
-    # A plain sort is several times quicker than argsort, so the index rides along where it fits.
-    bits = len(rows[0]).bit_length()
-    if int(rows[0].max(initial=0)).bit_length() + bits > 63:
-        return np.argsort(rows[0])
-    packed = rows[0].astype(np.int64) << bits
-    packed |= np.arange(len(packed))
-    packed.sort()
-    packed &= (1 << bits) - 1
-    return packed
-
-
 def rank_columns(columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """One index for each distinct column in ascending order, and every column's rank among them."""
-    order = sort_columns(columns)
+    """One index for each distinct column in ascending order, and every column's rank among them.
+
+    A column is read as a number whose last row counts most.
+    """
+    order = np.argsort(columns[0]) if len(columns) == 1 else np.lexsort(columns)
     ordered = columns[:, order]
     fresh = np.ones(len(order), bool)
     fresh[1:] = (ordered[:, 1:] != ordered[:, :-1]).any(axis=0)

@@ -19,6 +19,7 @@ SUM = 3  # x[target] += c·x[a + i]
 OFFSET = 4  # y[target + i] = c₀·x[a₀ + i] + c₁·x[a₁]
 REVERSE = 5  # y[target − i] = Σ c·x[a + i]
 
+_SHORT = 4
 _BLOCK = 32
 _FORWARDS, _BACKWARDS = np.uint64(1), ~np.uint64(0)
 
@@ -38,7 +39,7 @@ class Table(NamedTuple):
     instructions: np.ndarray
     addresses: np.ndarray
     coefficients: np.ndarray
-    index: np.ndarray
+    scattered: np.ndarray
 
     @classmethod
     def of(cls, parts: list[Instructions], index: np.ndarray) -> "Table":
@@ -62,12 +63,17 @@ def _run(
     for number in range(len(instructions)):
         kind = instructions[number, 0]
         target, length = unsigned(instructions[number, 1]), unsigned(instructions[number, 2])
-        term, end = end, end + np.int64(instructions[number, 3])
-        if kind == COMBINE and length == 1:
-            total = zero
-            for k in range(unsigned(term), unsigned(end)):
-                total += coefficients[k] * x[addresses[k]]
-            y[target] = total
+        term, end = end, end + int(np.int64(instructions[number, 3]))
+        if length < _SHORT and kind in (COMBINE, REVERSE):
+            way = _FORWARDS if kind == COMBINE else _BACKWARDS
+            i = unsigned(0)
+            while i < length:
+                total, k = zero, unsigned(term)
+                while k < unsigned(end):
+                    total += coefficients[k] * x[addresses[k] + i]
+                    k += _FORWARDS
+                y[target + way * i] = total
+                i += _FORWARDS
         elif kind in (COMBINE, SCRATCH):
             out = y if kind == COMBINE else x
             _combine(x, out, target, _FORWARDS, length, addresses, coefficients, term, end)
@@ -137,4 +143,5 @@ def _combine_terms(
 
 
 _combine = kernel(_combine_terms, inline="always")
-run_table = kernel(_run, fastmath={"reassoc", "contract"})
+# The kernel allocates nothing, so it can do without reference counts.
+run_table = kernel(_run, fastmath={"reassoc", "contract"}, _nrt=False)

@@ -9,10 +9,17 @@ from qwcircuits.emulation.boundary import best_boundaries
 from qwcircuits.emulation.passes import Stage
 from qwcircuits.emulation.permutation import ErasureFailed, Permutation
 from qwcircuits.emulation.replay import Replay
-from qwcircuits.emulation.rows import Budget, KeyIndex, Rows, TooManyRows, bytes_per_row, find
+from qwcircuits.emulation.rows import (
+    Budget,
+    KeyIndex,
+    Rows,
+    TooManyRows,
+    bytes_per_row,
+    find,
+    sort_keys,
+)
 from qwcircuits.emulation.schedule import Loop
 from qwcircuits.emulation.segments import Prober, Segment, first_segment
-from qwcircuits.emulation.state import sort_columns
 from qwcircuits.emulation.stretch import Unitary
 
 # A support that is still growing is traced this many times larger, and then traced again.
@@ -163,7 +170,7 @@ def _order_for(stages: Sequence[Stage], keys: np.ndarray, prober: Prober) -> np.
         if not isinstance(stage, Permutation):
             break
         rows = prober.run([stage], Rows(rows.keys.copy(), np.zeros(len(keys), np.complex128)))
-    return sort_columns(rows.keys.T)
+    return sort_keys(rows.keys)
 
 
 def _segments(
@@ -183,6 +190,6 @@ def _segments(
             return None
         if not stages:
             return [*chain, (segment, find(outputs, keys))]
-        order = sort_columns(outputs.T)
+        order = sort_keys(outputs)
         inputs = outputs.take(order, axis=0)
         chain.append((segment, _inverse(order)))

@@ -186,6 +186,19 @@ def test_each_erasure_records_a_fair_coin_and_keeps_the_interference():
     assert sum(bits.count("1") for bits in found) == pytest.approx(5000, abs=200)
 
 
+def test_an_erasure_that_fails_in_one_branch_does_not_bias_a_single_shot():
+    circuit = QuantumCircuit(2, 2)
+    circuit.h(0)
+    circuit.measure(0, 0)
+    circuit.cx(0, 1)
+    circuit.h(1)
+    circuit.measure(1, 1)
+    with circuit.if_test((1, 1)):
+        circuit.x(1)
+    results = SparseSampler(seed=0).run([circuit] * 200, shots=1).result()
+    assert sum(result.data.c.array[0, 0] & 1 for result in results) == pytest.approx(100, abs=22)
+
+
 def test_what_cannot_run_is_named():
     opaque, looping, unbound = QuantumCircuit(1), QuantumCircuit(1, 1), QuantumCircuit(1)
     opaque.append(Gate("mystery", 1, []), [0])

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from qwcircuits.emulation import SparseState
-from qwcircuits.emulation.rows import KeyIndex
+from qwcircuits.emulation.rows import KeyIndex, sort_keys
 from qwcircuits.errors import InputError
 
 
@@ -55,3 +55,9 @@ def test_the_index_numbers_keys_as_it_grows_and_until_it_is_full(capacity):
     found = np.concatenate([index.add(part) for part in np.array_split(keys, [1, 9, 2000])])
     wanted = [numbers.setdefault(tuple(key), len(numbers)) for key in keys.tolist()]
     assert found.tolist() == [number if number < capacity else -1 for number in wanted]
+
+
+def test_keys_sort_as_numbers_with_the_last_word_highest():
+    keys = np.random.default_rng(0).integers(2**64, size=(500, 3), dtype=np.uint64)
+    keys &= np.array([2**64 - 1, 0, 2**63 + 5], np.uint64)
+    assert sort_keys(keys).tolist() == np.lexsort(keys.T).tolist()

@@ -56,12 +56,35 @@ def walk(coin, bits, steps):
 
 @pytest.mark.parametrize("basis", BASES)
 @pytest.mark.parametrize("measured", [False, True])
-def test_expanded_toffolis_need_no_branching(basis, measured, watched):
+def test_lowered_toffolis_hardly_ever_branch(basis, measured, watched):
     ops = increment(0, range(1, 9)) + gates("ccx 0 1 2; ccz 3 4 5") + increment(0, range(1, 9))
     lowering = Lowering(basis, measured=measured)
     lowered = lowering.spelled(lowering.optimised(Block(ops)))
     start = random_state(np.random.default_rng(0), 16, wires=range(9))
     assert run_sparse(lowered, 16, start).difference(run_sparse(Block(ops), 16, start)) < 1e-14
+    # Merging T gates across a CX can leave the last ancilla of a ladder truly superposed.
+    assert len(watched["sizes"]) <= 2 * (basis != "toffoli")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "h 2; cx 1 2; tdg 2; cx 0 2; t 2; cx 1 2; tdg 2; cx 0 2; t 2; t 1; h 2; cx 0 1; t 0",
+        "ry(Q) 2; cx 1 2; ry(Q) 2; cx 0 2; ry(-Q) 2; cx 1 2; ry(-Q) 2",
+        # An X on a control, between two Toffolis whose ends have cancelled.
+        "h 2; s 2; cx 0 2; tdg 2; cx 1 2; t 2; cx 0 2; x 1; cx 3 0; cx 0 2; tdg 2; cx 1 2; t 2;"
+        "cx 0 2; h 2",
+        # A control begins a Toffoli of its own before this one has ended.
+        "h 2; t 2; cx 0 2; tdg 2; cx 1 2; h 1; t 2; cx 0 2; tdg 2; h 2; cx 3 1; h 1",
+        # A phase of the second Toffoli has moved into the first, across a CX between the controls.
+        "h 2; t 2; cx 0 2; sdg 2; cx 1 2; t 2; cx 0 2; cx 0 1; h 0; cx 3 0; h 0; cx 0 2; tdg 2;"
+        "cx 1 2; t 2; cx 0 2; h 2",
+    ],
+)
+def test_optimised_toffolis_are_classical(text, watched):
+    block = Block(gates(text.replace("Q", str(np.pi / 4))))
+    start = random_state(np.random.default_rng(0), 4)
+    assert np.abs(dense(run_sparse(block, 4, start)) - expected(block, start)).max() < 1e-15
     assert not watched["sizes"]
 
 
