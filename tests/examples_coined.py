@@ -18,6 +18,7 @@ EXAMPLES = {
     "lackadaisical tree": lambda: qw.SpatialSearch(
         _walk(qw.BinaryTree(2), loop_weight=2), 4, steps=1
     ),
+    "circulant with rotations that merge": lambda: _walk(qw.Circulant(5, [2])),
     "circulant step": lambda: _walk(qw.Circulant(16, [1, 6])),
     "weighted multigraph step": lambda: _walk(
         nx.MultiGraph([(0, 1, {"weight": 3}), (0, 1), (1, 2), (2, 2)]), weighted=True

@@ -10,12 +10,14 @@ class Plan:
 
     `favour` ("t", "cx" or "depth") settles small local trade-offs, and `choices` names the option
     to take at each `Builder.choose`. Optional ancillas are taken only while fewer than `allowance`
-    are held. With `measured`, erasing an AND is nearly free. `epsilon` is the error that the
+    are held. With `measured`, erasing an AND is nearly free. With `whole_toffolis`, none may be
+    written out in smaller gates, where it would escape the count. `epsilon` is the error that the
     construction itself may spend.
     """
 
     favour: str = "t"
     allowance: int | None = None
     measured: bool = False
+    whole_toffolis: bool = True
     epsilon: float = 0.0
     choices: Mapping[str, str] = field(default_factory=dict, hash=False)

@@ -80,6 +80,10 @@ class Scopes:
         taken = set(map(wire_of, busy))
         return (wire for wire in range(self._register_wires + self._held) if wire not in taken)
 
+    @property
+    def is_controlled(self) -> bool:
+        return bool(self._controls)
+
     def favours(self, measure: str) -> bool:
         return self.plan.favour == measure
 

@@ -45,8 +45,9 @@ class Construction:
         return sum(map(len, self.registers.values()))
 
     @cached_property
-    def distinct_ops(self) -> int:
-        return sum(len(block.ops) for block in distinct_blocks(self.block))
+    def is_small(self) -> bool:
+        ops = sum(len(block.ops) for block in distinct_blocks(self.block))
+        return ops <= _MOST_OPS_OF_A_SMALL_CIRCUIT
 
     @cached_property
     def has_sealed_blocks(self) -> bool:
@@ -73,14 +74,18 @@ class Construction:
 def constructions(problem: Problem, options: CompileOptions) -> list[Construction]:
     """Those that fit `max_ancillas` and could be the best for the objective."""
     budget, objective = options.max_ancillas, options.objective
-    plan = Plan(measured=options.measured_uncompute, epsilon=options.epsilon / 2)
+    plan = Plan(
+        measured=options.measured_uncompute,
+        whole_toffolis=options.basis == "toffoli",
+        epsilon=options.epsilon / 2,
+    )
     first = replace(plan, allowance=0 if objective == "qubits" else budget)
     found = list(_each_choice(problem, first))
     favours, allowances = _FAVOURS[: _FAVOURS_WORTH_TRYING[objective]], [first.allowance]
     if objective == "qubits":  # the ancillas that it cannot do without may serve elsewhere too
         budget = min(each.ancillas for each in found) if budget is None else budget
         allowances.append(min(budget, *(each.ancillas for each in found)))
-    if found[0].distinct_ops <= _MOST_OPS_OF_A_SMALL_CIRCUIT and not found[0].has_sealed_blocks:
+    if found[0].is_small and not found[0].has_sealed_blocks:
         favours = _FAVOURS
         allowances += [few for few in (0, 1) if few < found[0].ancillas]
     for favour in favours:

@@ -16,7 +16,7 @@ from qwcircuits.program.options import CompileOptions
 # A candidate is lowered and counted only if its rough cost is this near the best rough cost.
 _ROUGH_FACTOR, _ROUGH_MARGIN = 1.5, 20
 _MOST_ANGLES_SYNTHESISED_TO_RANK = 12
-_ROUGH_T = {"and": 4, "unand": 4, "rccx": 4, "ccx": 7, "ccz": 7, "t": 1}
+_ROUGH_T = {"and": 4, "unand": 4, "rccx": 4, "ccx": 7, "ccz": 7, "t": 1, "controlled t": 3}
 _ROUGH_CX = {"and": 3, "unand": 3, "rccx": 3, "ccx": 6, "ccz": 6, "cx": 1, "cz": 1, "cp": 2}
 
 
@@ -37,8 +37,13 @@ def _cheapest(found: Sequence[Construction], options: CompileOptions) -> Emitted
         found, objective = [each for each in found if each.width == fewest], "t"
     if objective != "depth":
         rough = [_rough_cost(each.block, objective, options) for each in found]
-        limit = min(rough) * _ROUGH_FACTOR + _ROUGH_MARGIN
-        found = [each for each, cost in zip(found, rough, strict=True) if cost <= limit]
+        limit = min(map(sum, rough)) * _ROUGH_FACTOR + _ROUGH_MARGIN
+        found = [
+            each
+            for each, (exact, rotations) in zip(found, rough, strict=True)
+            # The rotations of a small circuit may all merge away.
+            if exact + rotations * (not each.is_small) <= limit
+        ]
     if len(found) == 1:
         return Emitted(found[0], options)
     basis = options.basis
@@ -66,17 +71,19 @@ def distinct(found: Sequence[Construction]) -> list[Construction]:
     return list(firsts.values())
 
 
-def _rough_cost(block: Block, objective: str, options: CompileOptions) -> float:
+def _rough_cost(block: Block, objective: str, options: CompileOptions) -> tuple[int, int]:
+    """Before any optimisation: that of the exact gates, and that of approximating rotations."""
     if objective == "cx":
         counts = count_by(block, lambda gate: gate.name)
         weights = {**_ROUGH_CX, "unand": 1} if options.measured_uncompute else _ROUGH_CX
     else:
         counts = count_by(block, _t_kind)
-        counts["t"] += 3 * counts["controlled t"]
-        rotations = counts["rotation"] + 3 * counts["controlled rotation"]
-        counts["t"] += rotations * t_per_rotation(options.epsilon / max(rotations, 1))
         weights = {**_ROUGH_T, "unand": 0} if options.measured_uncompute else _ROUGH_T
-    return sum(weights.get(name, 0) * count for name, count in counts.items())
+    rotations = counts["rotation"] + 3 * counts["controlled rotation"]
+    return (
+        sum(weights.get(name, 0) * count for name, count in counts.items()),
+        rotations * t_per_rotation(options.epsilon / max(rotations, 1)),
+    )
 
 
 def _t_kind(gate: Gate) -> str:

@@ -1,9 +1,11 @@
 """Coined walks on cycles, tori, hypercubes and complete graphs, at awkward sizes."""
 
+import numpy as np
 import pytest
 from scipy.stats import unitary_group
 
 import qwcircuits as qw
+from qwcircuits.emulation import SparseState, run_sparse
 
 WITH_DIRECTIONS = [
     *map(qw.Cycle, [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 15, 17, 18]),
@@ -49,7 +51,21 @@ def test_cost_on_the_8x8_torus():
     assert step_cost(qw.Torus(8, 8), basis="clifford+t").t <= 26
 
 
-@pytest.mark.parametrize(("d", "most_cx", "most_t"), [(8, 34, 34), (16, 86, 86)])
+@pytest.mark.parametrize(("d", "most_cx", "most_t"), [(8, 34, 34), (16, 76, 68)])
 def test_cost_on_the_hypercube(d, most_cx, most_t):
     assert step_cost(qw.Hypercube(d), basis="cx").two_qubit <= most_cx
     assert step_cost(qw.Hypercube(d), basis="clifford+t").t <= most_t
+
+
+@pytest.mark.parametrize("basis", ["cx", "clifford+t"])
+@pytest.mark.parametrize("d", [16, 32])
+def test_a_step_on_a_large_hypercube_has_the_right_amplitudes(d, basis):
+    program, vertex = qw.compile(qw.CoinedWalk(qw.Hypercube(d)), basis=basis), 0b1011_0000_0110
+    coin = np.exp(1j * np.arange(d) ** 2)
+
+    def state(codes, amplitudes):
+        return SparseState.from_fields(program.width, [(range(program.width), codes)], amplitudes)
+
+    start = state([program.encode(vertex, a) for a in range(d)], coin)
+    wanted = state([program.encode(vertex ^ 1 << a, a) for a in range(d)], 2 * coin.mean() - coin)
+    assert run_sparse(program.lowered, program.width, start).difference(wanted) < 1e-12
