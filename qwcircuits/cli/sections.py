@@ -82,6 +82,9 @@ def show_result(report: Report, result: "Result") -> None:
         lines.append(f"  … and {total - _OUTCOMES_SHOWN:,} more, which --json lists")
     if result.success_probability is not None:
         lines.append(f"  Success probability {result.success_probability:.6f}")
+    if result.absorbed:
+        by_step = _setting(list(result.absorbed))
+        lines.append(f"  Absorbed {sum(result.absorbed):.6f} in all; by step {by_step}")
     if result.dropped > 1e-11:
         lines.append(f"  The engine dropped a norm of at most {result.dropped:.1e}")
     listed = result.probabilities.items() if report.as_json else ()
@@ -92,6 +95,7 @@ def show_result(report: Report, result: "Result") -> None:
             "shots": result.shots,
             "dropped_norm": result.dropped,
             "success_probability": result.success_probability,
+            "absorbed": result.absorbed,
             "probabilities": [[label_to_json(outcome), p] for outcome, p in listed],
         },
     )
@@ -131,5 +135,5 @@ def _setting(value: object) -> str:
         more = f" … ({len(value):,} in all)" if len(value) > _ITEMS_SHOWN else ""
         return ", ".join(map(_setting, value[:_ITEMS_SHOWN])) + more
     if isinstance(value, float):
-        return f"{value:.6g}"
+        return f"{round(value, 15):.6g}"
     return "yes" if value is True else str(value)

@@ -59,6 +59,30 @@ def test_a_walk_on_a_file_keeps_its_labels(run, tmp_path):
     assert "Zoë" in run("walk net.csv --start a=1 --steps 1")
 
 
+@pytest.mark.parametrize(
+    ("line", "outcome", "probability"),
+    [
+        ("search complete:100 --model szegedy --steps 0 --mark 5", 5, 0.01),
+        ("search torus:16x16 --model dirac --mark 0,0 --steps 7", [0, 0], 0.187847),
+        ("walk hypercube:3 --model continuous --time 1.570796 --start 0", 7, 1),
+        ("walk star:4 --model scattering --phase 1=pi --start 0>1 --steps 1", [1, 0], 1),
+        ("walk line --start 0 --steps 3 --absorbing -1", -1, 0.625),
+        (
+            "walk hajos.txt --model staggered --cover cover.json --angles pi/3 --start 0 --steps 4",
+            5,
+            0.531927,
+        ),
+    ],
+)
+def test_each_model(run, tmp_path, line, outcome, probability):
+    (tmp_path / "hajos.txt").write_text("0 1\n0 2\n1 2\n1 3\n1 4\n3 4\n2 4\n2 5\n4 5\n")
+    cover = [[[0, 1, 2], [3, 4], [5]], [[1, 3, 4], [2, 5], [0]], [[2, 4, 5], [0, 1], [3]]]
+    (tmp_path / "cover.json").write_text(json.dumps(cover))
+    result = run(line + " --json --no-verify --engine sparse")["result"]
+    assert [outcome, pytest.approx(probability, abs=1e-6)] in result["probabilities"]
+    assert sum(result["absorbed"]) == pytest.approx(probability * ("--absorbing" in line))
+
+
 def test_a_failed_cross_check_exits_with_1_and_saves_nothing(run, monkeypatch, tmp_path):
     monkeypatch.setattr(HypercubeCircuit, "shift", lambda circuit: None)
     assert "FAILED in block 'shift'" in run("search hypercube:3 --mark 1 --out wrong.qasm", 1)
