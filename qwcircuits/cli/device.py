@@ -160,7 +160,8 @@ class DeviceWork:
         summary = sections.show_order(self.report, order)
         if self.options.yes:
             return True
-        shown = summary if self.report.as_json or not sys.stdout.isatty() else []
+        is_redirected = sys.stderr.isatty() and not sys.stdout.isatty()
+        shown = summary if self.report.as_json or is_redirected else []
         print(*shown, "Submit? [y/N] ", sep="\n", end="", file=sys.stderr, flush=True)
         answer = sys.stdin.readline()
         if not answer:

@@ -18,10 +18,18 @@ class Estimate(NamedTuple):
     errors: dict[Hashable, float]
 
 
+def error_bar(variance: float, shots: float) -> float:
+    """One standard error, from the variance of one shot.
+
+    It is the half-width of Wilson's interval, so an outcome never seen is not certain to be absent.
+    """
+    return math.sqrt(max(variance, 0) * shots + 0.25) / (shots + 1)
+
+
 def frequencies(counts: Mapping[Hashable, float]) -> Estimate:
     shots = sum(counts.values())
     shares = {outcome: count / shots for outcome, count in counts.items()}
-    return Estimate(shares, {o: math.sqrt(p * (1 - p) / shots) for o, p in shares.items()})
+    return Estimate(shares, {o: error_bar(p * (1 - p), shots) for o, p in shares.items()})
 
 
 def mitigated(
@@ -54,7 +62,7 @@ def mitigated(
     for outcome, rows in codes.items():
         weights = sum(factors[np.arange(len(row)), row].prod(axis=0) for row in rows)
         means.append(float(weights @ shares))
-        errors[outcome] = math.sqrt(max(float(weights**2 @ shares) - means[-1] ** 2, 0) / shots)
+        errors[outcome] = error_bar(float(weights**2 @ shares) - means[-1] ** 2, shots)
     return Estimate(dict(zip(codes, _nearest_distribution(means), strict=True)), errors)
 
 

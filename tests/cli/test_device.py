@@ -85,7 +85,7 @@ def test_it_shows_the_price_and_asks(run, ibm, monkeypatch, answer, status, jobs
     assert "lab (open plan)" in text
     assert "of 500 s left" in text
     assert ibm.submissions == len(store.read_all()[0]) == jobs
-    assert ("Success probability 1.0000 ± 0.0000" in text) == bool(jobs)
+    assert ("Success probability 1.0000 ± 0.0001" in text) == bool(jobs)
 
 
 def test_a_series_on_the_least_busy_device(run, ibm):

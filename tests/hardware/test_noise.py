@@ -124,3 +124,7 @@ def test_mitigated_probabilities_are_a_distribution():
     assert mitigated({0: 99, 1: 1}, [(0.05, 0.05)], int).probabilities == {0: 1, 1: 0}
     with pytest.raises(InputError, match="at random"):
         mitigated({0: 1}, [(0.5, 0.5)], int)
+
+
+def test_an_outcome_seen_every_time_still_has_an_error_bar():
+    assert frequencies({"a": 99}).errors == {"a": 0.005}

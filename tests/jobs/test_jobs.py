@@ -147,7 +147,17 @@ def test_the_same_work_goes_twice_only_on_request(ibm, program):
         qw.submit(program, "least-busy")
     qw.submit(program, DEVICE, again=True)
     qw.submit(qw.compile(qw.Grover(qw.Oracle.marked(4, [1]))), DEVICE)
-    assert len(ibm.jobs) == 3
+    qw.submit(program, "ibm_fractional")
+    assert len(ibm.jobs) == 4
+
+
+def test_twirled_shots_are_mitigated_with_even_misreads(ibm, program):
+    plain, twirled = (
+        qw.submit(program, DEVICE, twirling=twirling).record.experiments[0].misreads[0]
+        for twirling in (False, True)
+    )
+    assert plain[0] != plain[1]
+    assert twirled == [sum(plain) / 2] * 2
 
 
 @pytest.mark.parametrize("batch", [False, True])

@@ -14,7 +14,7 @@ from qwcircuits.hardware.checks import Sampling, check_job
 from qwcircuits.hardware.config import shipped_files
 from qwcircuits.hardware.device import Device, as_device
 from qwcircuits.hardware.errors import JobError
-from qwcircuits.hardware.ibm import Client, Instance
+from qwcircuits.hardware.ibm import LEAST_BUSY, Client, Instance
 from qwcircuits.hardware.prediction import JOB_OVERHEAD
 from qwcircuits.jobs import store
 from qwcircuits.jobs.record import Record, Submission
@@ -31,6 +31,7 @@ class Connection(NamedTuple):
     device: Device
     instance: Instance
     account: str | None
+    is_least_busy: bool = False
 
 
 def connect(
@@ -61,7 +62,7 @@ def connect(
             f"cost money, and you have not chosen it. To use it, give instance={payer.name!r} "
             f"(--instance {payer.name})."
         )
-    return Connection(client, as_device(live), payer, account)
+    return Connection(client, as_device(live), payer, account, backend == LEAST_BUSY)
 
 
 class Order:
@@ -83,9 +84,11 @@ class Order:
         prepared = [experiment.prepare(each, sampling.executions, postselect) for each in programs]
         self._circuits = [circuit for circuit, _ in prepared]
         runs = [run for _, run in prepared]
+        if sampling.twirling:  # random flips before the readout make a 0 and a 1 alike to misread
+            for run in runs:
+                run.misreads = [[sum(pair) / 2] * 2 for pair in run.misreads]
         check_job(self._circuits, connection.device, sampling)
         tag, indices = store.new_tag(), list(range(len(runs)))
-        # The device is left out, since "least-busy" may pick another for the same command.
         request = [[run.problem, _rounded(run.ideal)] for run in runs], asdict(sampling)
         self.record = Record(
             tag=tag,
@@ -135,7 +138,9 @@ class Order:
     def _check_not_open(self) -> None:
         """Running a command again after a crash is the likeliest way to pay twice."""
         for other in [] if self._again else store.read_all()[0]:
-            if other.fingerprint == self.record.fingerprint and other.is_open:
+            # The least busy device may be another one by now, for the very same command.
+            same_device = self.connection.is_least_busy or other.device == self.record.device
+            if same_device and other.fingerprint == self.record.fingerprint and other.is_open:
                 raise InputError(
                     f"The same work is already on its way as job {other.tag} on {other.device}. "
                     f"`qwcircuits jobs fetch {other.tag}` gets it. To pay for it a second time, "

@@ -7,7 +7,13 @@ from functools import cached_property
 from typing import Any
 
 from qwcircuits.errors import InputError, require_flag
-from qwcircuits.hardware.mitigation import Estimate, frequencies, hellinger_fidelity, mitigated
+from qwcircuits.hardware.mitigation import (
+    Estimate,
+    error_bar,
+    frequencies,
+    hellinger_fidelity,
+    mitigated,
+)
 from qwcircuits.jobs.record import Experiment
 from qwcircuits.models.base import Problem
 from qwcircuits.models.readout import Readout, label_from_json, label_to_json
@@ -70,7 +76,7 @@ class DeviceResult(Result):
                 run.problem, None if solutions is None else frozenset(solutions)
             )
         super().__init__(problem, estimate.probabilities, engine=engine, counts=counts)
-        self.errors = Distribution(estimate.errors)
+        self._unseen_error = error_bar(0, counts.total())
         if steps := self._readout.clock_steps:
             step_of = {code: self._readout.absorbed_at(code) for code in self._codes}
             by_step = self._estimate_by_code(step_of).probabilities
@@ -82,6 +88,8 @@ class DeviceResult(Result):
             self.ideal = Distribution()
             for label, probability in run.ideal:
                 self.ideal[label_from_json(label)] += probability
+        unseen = dict.fromkeys(self.ideal or (), self._unseen_error)
+        self.errors = Distribution(unseen | estimate.errors)
 
     def _kept_codes(self) -> Counter[int]:
         codes: Counter[int] = Counter()
@@ -112,7 +120,9 @@ class DeviceResult(Result):
     def success_error(self) -> float | None:
         """One standard error of `success_probability`."""
         return (
-            self._estimate(self._solves).errors.get(True, 0.0) if self.problem.is_search else None
+            self._estimate(self._solves).errors.get(True, self._unseen_error)
+            if self.problem.is_search
+            else None
         )
 
     @property
