@@ -89,7 +89,10 @@ def distinct(
         elif (likeliest := likeliest_solution(result)) is not None:
             _show_collision(report, problem, problem.collision(likeliest[0]))  # type: ignore[arg-type]
         else:
-            report.section("Answer: no outcome of this run holds such equal values.", answer=None)
+            report.section(
+                "Answer: no outcome of this run holds such equal values. --error 0.01 decides.",
+                answer=None,
+            )
 
     return do_job(answer.problem if answer else problem, job, notes=notes, answer=show)
 

@@ -4,7 +4,8 @@ Szegedy's W = R_B·R_A is U² for U = swap·R_A, and on a reversible chain U is 
 walk of a weighted graph. Both algorithms estimate the phases of that half step: it costs half as
 much, and it tells the eigenvalue −1 of a bipartite graph from the stationary one, as W does not.
 
-The basis is that of the coined walk, with the coordinate "phase", whose value x applies U^x.
+The basis is that of the coined walk, with the coordinate "phase", whose value x applies
+U^(x + 1 − 2^(bits−1)). The shift changes no probability, and halves the steps.
 """
 
 import math

@@ -3,6 +3,8 @@
 Both add the coordinate "phase" to the basis of the unitary U, which is {"item"} unless it is a
 walk. It starts uniform, its value x applies U^x, and the inverse Fourier transform ends the run.
 The operator "step" is U where the top bit of x is 1.
+
+Counting applies U^(x + 1 − 2^(bits−1)). The shift changes no probability, and halves the queries.
 """
 
 import math

@@ -257,7 +257,7 @@ class CircuitOracle(_Batched):
             sound = (after == before) & (accepted | is_near(amplitudes, 1))
             fault = (
                 "does more than multiply it by 1 or −1. Return the other qubits to 0 and remove "
-                "any global phase, or name the qubit that it flips with output="
+                "any global phase, or name the qubit that it flips with output= (--output-qubit)"
             )
         else:
             accepted = after >> self.output & 1 == 1

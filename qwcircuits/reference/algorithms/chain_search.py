@@ -55,7 +55,7 @@ def _detection(problem: Detection, *, dense: bool | None = None) -> System:
     operators = {
         "step": within_layers(half_step, exponents % 2),
         "check": algebra.exchange(2 * count * size, unseen, unseen + size),
-        "powers": powers(half_step, exponents),
+        "powers": powers(half_step, exponents + 1 - count // 2),
         "hadamard": across_layers(2 * size, count, _hadamard),
     }
     start = np.tile(np.kron([1, 0], walk.start), count) / np.sqrt(count)

@@ -66,17 +66,23 @@ def _counting(problem: Counting, *, dense: bool | None = None) -> System:
     run = system(Grover(problem.oracle, iterations=1), dense=dense)
     assert run.start is not None
     outcomes = [k if problem.raw else problem.estimate(k) for k in range(1 << problem.bits)]
-    return _estimating(run.basis, run.operators["step"], run.start, outcomes)
+    return _estimating(
+        run.basis, run.operators["step"], run.start, outcomes, 1 - len(outcomes) // 2
+    )
 
 
 def _estimating(
-    basis: Mapping[str, Array], unitary: Operator, start: Array, outcomes: Sequence[Hashable]
+    basis: Mapping[str, Array],
+    unitary: Operator,
+    start: Array,
+    outcomes: Sequence[Hashable],
+    least_power: int = 0,
 ) -> System:
     count = len(outcomes)
     readings = np.arange(count)
     operators = {
         "step": within_layers(unitary, readings >= count // 2),
-        "powers": powers(unitary, readings),
+        "powers": powers(unitary, readings + least_power),
         "inverse transform": across_layers(
             len(start),
             count,

@@ -45,11 +45,15 @@ def across_layers(
 
 
 def powers(operator: Operator, exponents: Array) -> Operator:
-    """`operator` to the power exponents[k] in layer k."""
+    """`operator` to the power exponents[k] in layer k. Some exponent must not be 0."""
     algebra = Algebra(dense=False)
     return algebra.product(
-        algebra.power(within_layers(operator, exponents >> bit & 1), 1 << bit)
-        for bit in range(int(exponents.max()).bit_length())
+        algebra.power(within_layers(factor, counts >> bit & 1), 1 << bit)
+        for factor, counts in (
+            (operator, exponents.clip(0)),
+            (adjoint(operator), (-exponents).clip(0)),
+        )
+        for bit in range(int(counts.max()).bit_length())
     )
 
 

@@ -4,22 +4,26 @@ Both ask only whether a phase reads 0, so Hadamards stand in for the Fourier tra
 circuit has no rotation that the walk has not.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from qwcircuits.blocks import Builder
 from qwcircuits.models.algorithms.chain_search import Detection, MNRSSearch
 from qwcircuits.models.algorithms.estimation import Readings
 from qwcircuits.models.readout import Readout
-from qwcircuits.synthesis.algorithms.estimation import controlled_powers
+from qwcircuits.synthesis.algorithms.subroutines import centred_powers
 from qwcircuits.synthesis.layout import Basis, Fields, Layout, synthesize
 from qwcircuits.synthesis.preparation import reflect_about_uniform
 from qwcircuits.synthesis.walks.base import walk_circuit
+from qwcircuits.synthesis.walks.coined.base import CoinedCircuit
 
 
 @synthesize.register
 def _detection(problem: Detection, b: Builder) -> Layout:
     assert problem.bits is not None
     circuit = walk_circuit(problem.walk, b)
+    assert isinstance(circuit, CoinedCircuit)
     phase, (seen,) = b.register("phase", problem.bits), b.register("seen", 1)
 
     def query(name: str, marking: str) -> None:
@@ -27,9 +31,16 @@ def _detection(problem: Detection, b: Builder) -> Layout:
             if problem.marked:
                 circuit.mark(problem.marked_indices, marking)
 
-    def half_step() -> None:
-        query("oracle", "coin")
-        circuit.step()
+    def half_step(*where: int) -> None:
+        with b.section("step"), b.controlled(*where):
+            query("oracle", "coin")
+            circuit.step()
+
+    def mirror(where: int) -> None:
+        with b.controlled(where):
+            query("oracle", "coin")
+            with b.section("coin"):
+                circuit.toss()
 
     def encode(basis: Basis) -> Fields:
         return [*circuit.encode(basis), (phase, basis["phase"]), ((seen,), basis["seen"])]
@@ -39,7 +50,7 @@ def _detection(problem: Detection, b: Builder) -> Layout:
         b.h(*phase)
     with b.section("check"), b.computed(b.h, seen), b.controlled(seen):
         query("oracle", "phase")
-    controlled_powers(b, phase[::-1], half_step)
+    centred_powers(b, phase, half_step, mirror)
     with b.section("readout"):
         b.h(*phase)
     measured = (*phase, seen)
@@ -51,12 +62,17 @@ def _search(problem: MNRSSearch, b: Builder) -> Layout:
     assert problem.bits and problem.repetitions and problem.iterations is not None
     bits = problem.bits
     circuit = walk_circuit(problem.walk, b)
+    assert isinstance(circuit, CoinedCircuit)
     phase = b.register("phase", bits * problem.repetitions)
+
+    def update(move: Callable[[], None], *where: int) -> None:
+        with b.section("update", whole=True), b.controlled(*where):
+            move()
 
     def estimate() -> None:
         for first in range(0, len(phase), bits):
-            register = phase[first : first + bits]
-            controlled_powers(b, register[::-1], circuit.step, "update", whole=True)
+            moves = partial(update, circuit.step), partial(update, circuit.toss)
+            centred_powers(b, phase[first : first + bits], *moves)
 
     with b.section("setup", whole=True):
         circuit.prepare_uniform()

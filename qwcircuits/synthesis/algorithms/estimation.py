@@ -13,7 +13,7 @@ from qwcircuits.models.algorithms.user_circuit import UserCircuit
 from qwcircuits.models.readout import Readout
 from qwcircuits.models.walks.base import Walk
 from qwcircuits.synthesis.algorithms.oracles import negate_solutions
-from qwcircuits.synthesis.algorithms.subroutines import advance, prepare_start, used
+from qwcircuits.synthesis.algorithms.subroutines import advance, centred_powers, prepare_start, used
 from qwcircuits.synthesis.algorithms.user_circuit import apply_circuit
 from qwcircuits.synthesis.fourier import fourier_reversed
 from qwcircuits.synthesis.layout import Basis, Fields, Layout, bits_for, synthesize
@@ -33,9 +33,9 @@ def _phase_estimation(problem: PhaseEstimation, b: Builder) -> Layout:
         prepare_state(b, item, problem.start_amplitudes)
         b.h(*phase)
     if isinstance(unitary, UserCircuit):
-        controlled_powers(b, phase, lambda: apply_circuit(b, item, unitary))
+        _controlled_powers(b, phase, lambda: apply_circuit(b, item, unitary))
     else:
-        controlled_powers(b, phase, lambda: apply_unitary(b, item, unitary))
+        _controlled_powers(b, phase, lambda: apply_unitary(b, item, unitary))
     return _read(b, phase, lambda basis: [(item, basis["item"])])
 
 
@@ -47,29 +47,30 @@ def _of_walk(problem: PhaseEstimation, b: Builder) -> Layout:
         prepare_start(circuit, run)
         b.h(*phase)
     with circuit.stepping():
-        controlled_powers(b, phase, lambda: advance(circuit, run))
+        _controlled_powers(b, phase, lambda: advance(circuit, run))
     return _read(b, phase, circuit.encode)
 
 
 @synthesize.register
 def _counting(problem: Counting, b: Builder) -> Layout:
-    """Only the first power controls its oracle: in the others, an even number of them cancel."""
     size = problem.oracle.size
     item = b.register("pos", max(bits_for(size), 1))
     phase = b.register("phase", problem.bits)
+
+    def diffuse(*where: int) -> None:
+        with b.section("diffusion"), b.controlled(*where):
+            reflect_about_uniform(b, item, size)
+
+    def iterate(*where: int) -> None:
+        with b.section("step"):
+            with b.section("oracle", queries=1), b.controlled(*where):
+                b.call(_query, (item, phase[:-1]), problem.oracle)
+            diffuse(*where)
+
     with b.section("preparation"):
         prepare_uniform(b, item, size)
         b.h(*phase)
-    for power, wire in enumerate(reversed(phase)):
-        with b.repeat(1 << power), b.section("step"):
-            with b.section("oracle", queries=1):
-                if power:
-                    b.call(_query, (item, phase), problem.oracle)
-                else:
-                    with b.controlled(wire):
-                        negate_solutions(problem.oracle, b, item)
-            with b.section("diffusion"), b.controlled(wire):
-                reflect_about_uniform(b, item, size)
+    centred_powers(b, phase[::-1], iterate, diffuse)
     counts = Readout.labels(problem.bits, Readings(problem.bits, problem.estimate))
     return _read(b, phase, lambda basis: [(item, basis["item"])], None if problem.raw else counts)
 
@@ -78,14 +79,12 @@ def _query(b: Builder, item: Wires, _to_borrow: Wires, oracle: Oracle) -> None:
     negate_solutions(oracle, b, item)
 
 
-def controlled_powers(
-    b: Builder, phase: Wires, step: Callable[[], object], name: str = "step", *, whole: bool = False
-) -> None:
+def _controlled_powers(b: Builder, phase: Wires, step: Callable[[], object]) -> None:
     for power, wire in enumerate(reversed(phase)):
         with (
             used(b, 1 << power, of=1 << len(phase)),
             b.repeat(1 << power),
-            b.section(name, whole=whole),
+            b.section("step"),
             b.controlled(wire),
         ):
             step()

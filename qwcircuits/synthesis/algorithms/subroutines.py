@@ -1,10 +1,10 @@
-"""A walk as a part of a larger algorithm."""
+"""A walk, or any other step, as a part of a larger algorithm."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
-from qwcircuits.blocks import Builder
+from qwcircuits.blocks import Builder, Wires
 from qwcircuits.models.walks.problems import Evolution
 from qwcircuits.synthesis.walks.base import TimedCircuit, WalkCircuit
 
@@ -27,6 +27,29 @@ def advance(circuit: WalkCircuit, run: Evolution) -> None:
         assert run.steps is not None
         with circuit.b.repeat(run.steps):
             circuit.step()
+
+
+def centred_powers(
+    b: Builder, register: Wires, step: Callable[..., object], mirror: Callable[..., object]
+) -> None:
+    """U^(x + 1 − 2^(n−1)) for the value x of n wires, in half the steps that U^x would take.
+
+    U is a product of two reflections, and `mirror` is one of them, so mirror·U·mirror = U⁻¹. A wire
+    then chooses between U^k and U^−k with no control on the steps (Babbush et al., 2018). Both
+    functions act where the literals that they are given hold.
+    """
+    lowest, *upper = register
+    step(lowest)
+    for power, wire in enumerate(upper):
+        if power:  # the last wire's closing mirror and this one's opening mirror are one
+            with b.computed(b.x, wire, upper[power - 1]):
+                mirror(wire)
+        else:
+            mirror(~wire)
+        with b.repeat(1 << power):
+            step()
+    if upper:
+        mirror(~upper[-1])
 
 
 @contextmanager

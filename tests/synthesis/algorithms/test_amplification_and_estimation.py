@@ -113,7 +113,10 @@ def test_counting_five_of_sixteen():
     assert result.most_likely()[0][0] == 5 and result.problem.interval(5) == (5, 5)
     raw = checked(qw.Counting(oracle, 6, raw=True))
     assert {k for k, _ in raw.most_likely(2)} == {12, 52}
-    assert qw.compile(result.problem).cost().queries == 63
+    assert qw.compile(result.problem).cost().queries == 32
+    signs = np.where([oracle.accepts(item) for item in range(16)], -1, 1)
+    textbook = qw.PhaseEstimation((1 / 8 - np.eye(16)) * signs, 6, start=[1] * 16)
+    assert raw.probabilities == pytest.approx(qw.reference_result(textbook).probabilities)
 
 
 @pytest.mark.parametrize(("size", "count"), [(16, 0), (16, 16), (1, 1), (6, 3)])
@@ -133,7 +136,7 @@ def test_the_interval_holds_the_count_as_often_as_it_says(bits, raw):
 
 def test_counting_is_costed_at_any_size():
     program = qw.compile(qw.Counting(qw.Oracle.marked(2**70, [5]), 40))
-    assert program.cost().queries == 2**40 - 1
+    assert program.cost().queries == 2**39
     assert program.decode({format(2**38, "040b"): 1}) == {2**69: 1}
 
 
