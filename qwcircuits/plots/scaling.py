@@ -39,6 +39,8 @@ def scaling(table: Mapping[str, Any], *, ax: Axes | None = None, figure: str | N
     """
     if not isinstance(table, Mapping) or table.get("format") != "qwcircuits scaling":
         raise InputError(f"The table is {quote(table)}; give what qw.scaling returns.")
+    if (version := table.get("version")) != 1:
+        raise InputError(f"The table has version {quote(version)}, not 1; upgrade qwcircuits.")
     points = [point for point in table["points"] if "error" not in point]
     if figure is None:
         figure = next((f for f in _GATES if any(p["cost"][f] for p in points)), "qubits")

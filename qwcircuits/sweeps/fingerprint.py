@@ -31,6 +31,8 @@ def file_fingerprint(path: str | os.PathLike[str]) -> str | None:
 def _words(thing: object) -> Iterator[str]:
     if hasattr(thing, "tolist"):
         thing = thing.tolist()
+    if isinstance(thing, float) and thing.is_integer():
+        thing = int(thing)
     yield type(thing).__name__
     if isinstance(thing, float | complex):
         yield f"{thing.real + 0.0:.{_DIGITS}g} {thing.imag + 0.0:.{_DIGITS}g}"

@@ -38,8 +38,8 @@ class Grid:
 
 
 def key_of(values: Values) -> str:
-    """The same whatever the order of the variables, and whatever else the grid holds."""
-    plain = {name: plain_value(name, value) for name, value in values.items()}
+    """The same whatever the order of the variables, and for 8.0 as for 8."""
+    plain = {name: _whole(plain_value(name, value)) for name, value in values.items()}
     return hashlib.sha256(json.dumps(plain, sort_keys=True).encode()).hexdigest()[:20]
 
 
@@ -72,6 +72,12 @@ def plain_value(name: str, value: object) -> Any:
         f"A value of {name} is {quote(value)}; give finite numbers, text or tuples of those. "
         "For anything else, vary a name and look it up in the function."
     )
+
+
+def _whole(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return tuple(map(_whole, value))
+    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def _name(name: object) -> str:

@@ -119,6 +119,6 @@ def _read(path: Path, kind: str, way_out: str) -> dict[str, Any]:
     if (version := content.get("version")) != VERSION:
         raise InputError(
             f"{path} has version {quote(version)}, and this release reads version {VERSION}. "
-            "Upgrade qwcircuits."
+            + ("Upgrade qwcircuits." if isinstance(version, int) else way_out)
         )
     return content

@@ -116,6 +116,6 @@ class Pool:
 
 
 def _typed(section: dict[str, Any], name: str, kind: Any) -> Any:
-    if not isinstance(section[name], kind):
+    if not isinstance(section[name], kind) or section[name] != section[name]:  # or NaN
         raise TypeError(f"{name} is {quote(section[name])}")
     return section[name]

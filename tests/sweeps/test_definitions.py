@@ -13,9 +13,11 @@ from qwcircuits.cli import main
 from qwcircuits.cli.grid import Template
 from qwcircuits.hardware.device import as_device
 from qwcircuits.sweeps.fingerprint import fingerprint
-from qwcircuits.sweeps.grid import key_of, seed_of
+from qwcircuits.sweeps.functions import _DEFAULTS, Family, _Task
+from qwcircuits.sweeps.grid import Grid, key_of, seed_of
 from qwcircuits.sweeps.noise import with_noise
 from qwcircuits.sweeps.point import Work, compute
+from qwcircuits.sweeps.summary import figures_of
 
 
 def grover(n):
@@ -23,7 +25,7 @@ def grover(n):
 
 
 def test_a_point_is_named_and_seeded_by_its_values_alone():
-    assert key_of({"a": np.int64(1), "b": [2.5]}) == key_of({"b": (2.5,), "a": 1})
+    assert key_of({"a": np.int64(1), "b": [2.5]}) == key_of({"b": (2.5,), "a": 1.0})
     assert seed_of({"L": 8}, 0) == 67609474978151  # stored sweeps depend on it
     assert len({seed_of({"L": size}, seed) for size in (8, 9, "8") for seed in (0, 1)}) == 6
 
@@ -39,7 +41,15 @@ def test_a_fingerprint_sees_what_the_description_leaves_out():
     qw.compile(used).cost()
     assert fingerprint(used) == fingerprint(search())
     assert len(set(map(fingerprint, [used, search(weight=2.0), search(angle=0.5 + 1e-9)]))) == 3
+    assert fingerprint(2.0) == fingerprint(2)
     assert fingerprint([[1], 2]) != fingerprint([[1, 2]])
+
+
+def test_a_point_is_simulated_and_verified_by_default():
+    task = _Task(Family(grover, {}, Grid({"n": [8]}), _DEFAULTS), 0)
+    row = figures_of(compute(task, {"n": 8}, 1).data)
+    assert row["verified"] and row["likeliest"] == 1
+    assert row["success_probability"] == pytest.approx(121 / 128)
 
 
 def test_a_failed_cross_check_fails_the_point_and_keeps_its_data():

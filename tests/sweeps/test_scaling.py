@@ -2,6 +2,7 @@ import csv
 import json
 from itertools import combinations
 from math import ceil, comb, log10
+from pathlib import Path
 
 import pytest
 
@@ -76,11 +77,26 @@ def test_both_forms_agree(run, line, problem, classical):
     assert (typed["classical"]["cost"], typed["classical"]["unit"]) == classical
 
 
+def test_distinctness_from_a_length_is_a_bound(run):
+    (point,) = run("--json --vary N=6 distinct --length {N} --value-bits 2")["points"]
+    assert point["cost"]["inexact"]["toffoli"] == "bound" and point["classical"]["cost"] == 6
+    listed = qw.compile(qw.ElementDistinctness([3, 1, 2, 0, 3, 2])).cost()
+    assert listed.toffoli <= point["cost"]["toffoli"] and listed.queries == point["cost"]["queries"]
+
+
 @pytest.mark.parametrize("marks", [1, 2, 3, 9])
 def test_the_classical_search_is_the_mean_over_all_orders(marks):
     table = qw.scaling(lambda n: qw.Grover(qw.Oracle.marked(n, range(marks))), {"n": [9]})
     mean = sum(min(places) for places in combinations(range(1, 10), marks)) / comb(9, marks)
     assert table["points"][0]["classical"]["cost"] == ceil(mean)
+
+
+def test_a_table_of_version_1_is_drawn():
+    table = json.loads(Path(__file__).with_name("scaling_version_1.json").read_text())
+    *_, classical = draw(table, ax=headless_axes()).lines
+    assert list(classical.get_ydata()) == [log10(5)]
+    with pytest.raises(qw.InputError, match="version 2"):
+        draw(table | {"version": 2})
 
 
 def test_a_refused_size_keeps_its_row(run):

@@ -49,6 +49,7 @@ def test_a_file_that_an_editor_saved_again_reads_the_same(folder, point):
         ('"n": 8', '"n": 9', "it holds n=9"),
         ('"error": null, ', "", "error is 'missing'"),
         ('"queries": 2', '"queries": "2"', "queries is '2'"),
+        ('"success_probability": 0.98', '"success_probability": NaN', "is nan"),
         ('"probabilities": [', '"probabilities": [3, ', "damaged"),
     ],
 )
