@@ -112,6 +112,10 @@ class Algebra:
         series = 2 * powers * special.jv(orders, radius * time) * np.exp(-1j * centre * time)
 
         def apply(series: Array, states: Array) -> Array:
+            if len(series) * scaled.nnz * (states.size // size) > size**3:  # so many columns
+                values, vectors = np.linalg.eigh(scaled.toarray())
+                phases = np.polynomial.chebyshev.chebval(values, series) - series[0] / 2
+                return (vectors * phases) @ (vectors.T @ states)
             before, current = states, scaled @ states
             total = series[0] / 2 * before + series[1] * current
             for coefficient in series[2:]:
