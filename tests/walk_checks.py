@@ -1,13 +1,32 @@
 """What the tests of the Szegedy, staggered, continuous and Dirac circuits share."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import qwcircuits as qw
+from qwcircuits import reference
+from qwcircuits.blocks import Plan
+from qwcircuits.program.construction import Construction
+from qwcircuits.program.emitted import Emitted
+from qwcircuits.program.options import CompileOptions
+from qwcircuits.program.program import Program
 
-PLANS = [{}, {"optimize": "cx"}, {"optimize": "qubits"}, {"measured_uncompute": True}]
+PLANS = [Plan(), Plan(favour="cx"), Plan(allowance=0), Plan(measured=True), Plan(allowance=1)]
+
+
+def assert_verifies(problem, turn=0, epsilon=1e-6, **choices):
+    """Under the plan whose turn it is, and with the compiler's choices made for it."""
+    plan = replace(PLANS[turn % len(PLANS)], epsilon=epsilon / 2, choices=choices)
+    problem, _ = reference.settle(problem)
+    built = Construction.build(problem, plan)
+    assert all(option in built.choices[name] for name, option in choices.items())
+    options = CompileOptions(epsilon=epsilon, measured_uncompute=plan.measured)
+    verification = Program(problem, Emitted(built, options)).verify(engine="sparse")
+    assert verification.passed, str(verification)
+    return built
 
 
 def verified(problem, **options):
@@ -41,9 +60,14 @@ def random_start(graph, seed):
     return dict(zip(some_vertices(graph), amplitudes, strict=False))
 
 
-def assert_linear_in_bits(problem_of, bits=(12, 24, 48)):
+def gates_of(problem):
+    """As built under the first plan, before any cancel."""
+    return Construction.build(reference.settle(problem)[0], Plan(epsilon=1e-6)).block.size
+
+
+def assert_linear_in_bits(problem_of):
     """Each doubling of the bits, which squares the vertices, little more than doubles the gates."""
-    gates = [sum(qw.compile(problem_of(n)).cost().gates.values()) for n in bits]
+    gates = [gates_of(problem_of(bits)) for bits in (16, 32, 64)]
     assert gates[0] < gates[1] < 2.6 * gates[0] and gates[1] < gates[2] < 2.4 * gates[1], gates
 
 

@@ -39,8 +39,12 @@ class DiracCircuit(VertexCircuit):
         b = self.b
         with b.section("odd"):
             self._mix(-self.angle)
-        with b.section("even"), b.computed(lambda: [a.regroup(b) for a in self.sites.axes]):
+        with b.section("even"), b.computed(self._regroup):
             self._mix(self.angle)
+
+    def _regroup(self) -> None:
+        for axis in self.sites.axes:
+            axis.regroup(self.b)
 
     def _mix(self, angle: float) -> None:
         """exp(−i·angle·Γ/2)."""

@@ -21,7 +21,8 @@ from qwcircuits.synthesis.walks.base import WalkCircuit, walk_circuit
 from qwcircuits.synthesis.walks.ring import Ring
 from qwcircuits.synthesis.walks.sites.base import Sites, VertexCircuit
 from qwcircuits.synthesis.walks.sites.boxes import BoxSites
-from qwcircuits.synthesis.walks.sites.matchings import Matching, Matchings
+from qwcircuits.synthesis.walks.sites.listed import ListedSites, PairGates, listed_sites
+from qwcircuits.synthesis.walks.sites.matchings import Matching
 from qwcircuits.synthesis.walks.sites.pair_gates import Merge, Odds, Split, Turn
 
 
@@ -100,8 +101,10 @@ class PairsCircuit(VertexCircuit):
 class CliquesCircuit(VertexCircuit):
     """Any cover. A tree of gates on pairs gathers each clique's uniform state on one member."""
 
+    sites: ListedSites
+
     def __init__(self, walk: StaggeredWalk, b: Builder) -> None:
-        super().__init__(Sites(b, walk.graph))
+        super().__init__(listed_sites(b, walk.graph))
         self.angles = walk.angles
         self.trees = [
             _merging_tree(cliques, walk.graph.order)
@@ -111,14 +114,14 @@ class CliquesCircuit(VertexCircuit):
 
     def step(self) -> None:
         b, used = self.b, [matching for levels in self.trees for matching in levels]
-        with b.section("tessellations"), Matchings.opened(b, self.sites.pos, used) as matchings:
+        with b.section("tessellations"), self.sites.matchings(used) as matchings:
             for levels, angle in zip(self.trees, self.angles, strict=True):
                 if levels:
                     self._turn(matchings, levels, -2 * angle)
             b.phase(math.fsum(self.angles))
 
     @staticmethod
-    def _turn(matchings: Matchings, levels: list[Matching], across: float) -> None:
+    def _turn(matchings: PairGates, levels: list[Matching], across: float) -> None:
         root, *lower = levels
         for matching in reversed(lower):
             matchings.apply(matching, lambda odds: Merge(odds, across))

@@ -10,8 +10,8 @@ from scipy.special import jv
 
 import qwcircuits as qw
 from tests.walk_checks import (
-    PLANS,
     assert_linear_in_bits,
+    assert_verifies,
     near,
     random_start,
     simulated,
@@ -51,19 +51,29 @@ def stated_error(program):
 @pytest.mark.parametrize("hamiltonian", HAMILTONIANS)
 def test_exact_families(graph, hamiltonian):
     walk = qw.ContinuousWalk(graph, gamma=0.3, hamiltonian=hamiltonian)
-    program = qw.compile(qw.Evolution(walk, time=7.7, start=random_start(graph, 1)))
-    assert program.verify(engine="sparse").max_error < 1e-12
-    assert stated_error(program) is None
+    problem = qw.Evolution(walk, time=7.7, start=random_start(graph, 1))
+    built = assert_verifies(problem, EXACT.index(graph))
+    assert built.error == 0 and not built.layout.notes
 
 
 @pytest.mark.parametrize("graph", APPROXIMATE + EXACT[1::2] + EXACT[6:11:4], ids=repr)
 def test_product_formulas_on_families(graph):
     hamiltonian = HAMILTONIANS[graph.order % 2]
     walk = qw.ContinuousWalk(graph, gamma=0.3, hamiltonian=hamiltonian)
-    verified(qw.SpatialSearch(walk, some_vertices(graph)[:2], time=1.5), epsilon=1e-4)
+    assert_verifies(qw.SpatialSearch(walk, some_vertices(graph)[:2], time=1.5), 0, 1e-4)
     if graph in APPROXIMATE:
         other = qw.ContinuousWalk(graph, hamiltonian=HAMILTONIANS[1 - graph.order % 2])
-        verified(qw.Evolution(other, time=0.4, start=random_start(graph, 2)), epsilon=1e-4)
+        evolution = qw.Evolution(other, time=0.4, start=random_start(graph, 2))
+        assert_verifies(evolution, APPROXIMATE.index(graph), 1e-4)
+
+
+def test_the_compilers_other_choices():
+    long_cycle = qw.Evolution(qw.ContinuousWalk(qw.Cycle(128)), time=0.3, start=127)
+    assert_verifies(long_cycle, 1, 1e-3, frame="fourier")
+    assert_verifies(long_cycle, **{"long axes": "exact"})
+    search = qw.SpatialSearch(qw.ContinuousWalk(qw.Circulant(8, [1, 2]), gamma=0.2), 3, time=1)
+    for method in ("exact", "listed"):
+        assert_verifies(search, 0, 1e-3, moves=method)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -77,7 +87,8 @@ def test_random_weighted_multigraphs(seed):
     )
     problem = qw.Evolution(walk, time=1, start=random_start(walk.graph, seed))
     problem = problem if seed % 3 else qw.SpatialSearch(walk, [0, 3], time=1)
-    verified(problem, epsilon=1e-4, **PLANS[seed % len(PLANS)])
+    assert_verifies(problem, seed, 1e-4)
+    assert_verifies(problem, seed // 3, 1e-4, position="one-hot")
 
 
 def test_the_line_follows_bessel_functions():
@@ -126,6 +137,7 @@ def test_no_time_is_no_gates():
         lambda n: qw.Torus(2**n - 2, 2**n - 2),
         lambda n: qw.Complete(2**n - 1),
         lambda n: qw.CompleteBipartite(2**n, 2**n - 1),
+        lambda n: qw.Circulant(2**n - 1, [1, 5]),
         qw.Hypercube,
     ],
 )

@@ -5,8 +5,8 @@ import pytest
 
 import qwcircuits as qw
 from tests.walk_checks import (
-    PLANS,
     assert_linear_in_bits,
+    assert_verifies,
     near,
     random_start,
     simulated,
@@ -21,9 +21,14 @@ SIDES = [(2,), (4,), (6,), (18,), (2, 2), (8, 6), (4, 2, 4), (2,) * 4, (2, 2, 2,
 def test_any_even_sides_and_any_c(number):
     torus, c = qw.Torus(*SIDES[number]), [0.6, 0, 0.95, 1, 2**-0.5][number % 5]
     walk = qw.DiracWalk(torus, c=c)
-    verified(qw.Evolution(walk, steps=2, start=random_start(torus, number)), optimize="cx")
+    assert_verifies(qw.Evolution(walk, steps=2, start=random_start(torus, number)), number + 1)
     search = qw.SpatialSearch(qw.DiracWalk(torus), some_vertices(torus), steps=2, tulsi=0.4)
-    verified(search, **PLANS[number % len(PLANS)])
+    assert_verifies(search, number)
+
+
+def test_in_the_fourier_basis():
+    walk = qw.DiracWalk(qw.Torus(8, 6), c=0.6)
+    assert_verifies(qw.Evolution(walk, steps=2, start=(7, 1)), 1, frame="fourier")
 
 
 def test_one_step_on_the_line():

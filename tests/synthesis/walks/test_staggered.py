@@ -9,8 +9,8 @@ import pytest
 
 import qwcircuits as qw
 from tests.walk_checks import (
-    PLANS,
     assert_linear_in_bits,
+    assert_verifies,
     is_exact,
     near,
     random_start,
@@ -38,14 +38,19 @@ def test_families_with_their_default_covers(graph):
     number = FAMILIES.index(graph)
     turning, swapping = qw.StaggeredWalk(graph, angles=0.7), qw.StaggeredWalk(graph)
     evolution = qw.Evolution(turning, steps=2, start=random_start(graph, number))
-    verified(evolution, **PLANS[number % len(PLANS)])
-    verified(qw.SpatialSearch(swapping, some_vertices(graph), steps=2, tulsi=0.4))
+    assert_verifies(evolution, number)
+    assert_verifies(qw.SpatialSearch(swapping, some_vertices(graph), steps=2, tulsi=0.4))
 
 
-@pytest.mark.parametrize("seed", range(8))
+def test_in_the_fourier_basis():
+    walk = qw.StaggeredWalk(qw.Torus(16, 4), angles=[0.3, 1, math.pi / 2, math.pi / 2])
+    assert_verifies(qw.Evolution(walk, steps=2, start=(15, 1)), 1, frame="fourier")
+
+
+@pytest.mark.parametrize("seed", range(10))
 def test_random_covers(seed):
     rng = random.Random(seed)
-    graph, cover = nx.empty_graph(rng.randint(2, 12)), []
+    graph, cover = nx.empty_graph(rng.randint(3, 12)), []
     for _ in range(rng.randint(1, 3)):
         left, cliques = rng.sample(list(graph), len(graph)), []
         while left:
@@ -55,9 +60,21 @@ def test_random_covers(seed):
             del left[:size]
         cover.append(cliques)
     walk = qw.StaggeredWalk(graph, cover=cover, angles=[rng.uniform(-3, 3) for _ in cover])
-    plan, start = PLANS[seed % len(PLANS)], random_start(walk.graph, seed)
-    verified(qw.Evolution(walk, steps=2, start=start, absorbing=[1] if seed % 3 else []), **plan)
-    verified(qw.SpatialSearch(walk, 0, steps=2, tulsi=0.5, both_directions=seed < 4))
+    start = random_start(walk.graph, seed)
+    evolution = qw.Evolution(walk, steps=2, start=start, absorbing=[1] if seed % 3 else [])
+    search = qw.SpatialSearch(walk, 0, steps=2, tulsi=0.5, both_directions=seed < 4)
+    binary, one_hot = (evolution, search) if seed % 2 else (search, evolution)
+    assert_verifies(binary, seed)
+    assert_verifies(one_hot, seed // 5, position="one-hot")
+
+
+def test_a_graph_of_hundreds_of_vertices():
+    assert_verifies(qw.StaggeredWalk(nx.gnm_random_graph(300, 400, seed=1), angles=1))
+
+
+def test_one_wire_per_vertex_stays_sparse_in_the_cx_basis():
+    cost = verified(qw.StaggeredWalk(nx.karate_club_graph(), angles=1), basis="cx").cost()
+    assert cost.qubits == 34 and cost.two_qubit < 5 * 78
 
 
 def test_spread_on_the_line():
@@ -110,8 +127,6 @@ def test_growth(graph_of):
 
 
 def test_cost_keeps_in_step_with_the_edges():
-    small, large = (
-        sum(qw.compile(qw.StaggeredWalk(graph, angles=1)).cost().gates.values())
-        for graph in (nx.random_regular_graph(3, n, seed=1) for n in (30, 300))
-    )
+    graphs = (nx.random_regular_graph(3, n, seed=1) for n in (30, 300))
+    small, large = (qw.compile(qw.StaggeredWalk(graph, angles=1)).lowered.size for graph in graphs)
     assert large < 15 * small

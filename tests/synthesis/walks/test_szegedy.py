@@ -7,8 +7,8 @@ import pytest
 import qwcircuits as qw
 from qwcircuits.emulation import run_sparse
 from tests.walk_checks import (
-    PLANS,
     assert_linear_in_bits,
+    assert_verifies,
     is_exact,
     near,
     random_start,
@@ -34,10 +34,10 @@ FAMILIES = [
 @pytest.mark.parametrize("graph", FAMILIES, ids=repr)
 def test_families(graph):
     walk, number = qw.SzegedyWalk(graph), FAMILIES.index(graph)
-    verified(qw.Evolution(walk, steps=2, start=random_start(graph, number)))
-    verified(qw.SpatialSearch(walk, some_vertices(graph)[-2:], steps=2))
+    assert_verifies(qw.Evolution(walk, steps=2, start=random_start(graph, number)), number)
+    assert_verifies(qw.SpatialSearch(walk, some_vertices(graph)[-2:], steps=2))
     if number % 3 == 2:
-        verified(qw.SpatialSearch(walk, graph.vertex(0), steps=2, tulsi=0.4))
+        assert_verifies(qw.SpatialSearch(walk, graph.vertex(0), steps=2, tulsi=0.4))
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -52,7 +52,7 @@ def test_random_chains(seed):
         qw.SpatialSearch(walk, [0, size - 1], steps=2),
         qw.SpatialSearch(walk, 1, steps=2, tulsi=0.5),
     ][seed % 3]
-    verified(problem, **PLANS[seed % len(PLANS)])
+    assert_verifies(problem, seed)
 
 
 def test_dead_ends_parallel_arcs_and_a_start_on_a_pair():
@@ -61,7 +61,7 @@ def test_dead_ends_parallel_arcs_and_a_start_on_a_pair():
     walk = qw.SzegedyWalk(graph)
     program = verified(qw.Evolution(walk, steps=3, start={("b", "a"): 1, ("c", "c"): 1j}))
     assert any("no way out" in note for note in program.notes)
-    verified(qw.SpatialSearch(walk, ["b", "alone"], steps=2))
+    assert_verifies(qw.SpatialSearch(walk, ["b", "alone"], steps=2))
 
 
 def test_the_unbounded_line():

@@ -13,13 +13,20 @@ from qwcircuits.graphs import (
 from qwcircuits.models.walks.continuous import ContinuousWalk
 from qwcircuits.synthesis.walks.base import WalkCircuit, walk_circuit
 from qwcircuits.synthesis.walks.continuous.lattices import LatticeCircuit
-from qwcircuits.synthesis.walks.continuous.momenta import FourierCircuit, fits_fourier
+from qwcircuits.synthesis.walks.continuous.momenta import (
+    FourierCircuit,
+    fits_fourier,
+    is_always_exact,
+)
 from qwcircuits.synthesis.walks.continuous.networks import NetworkCircuit
 from qwcircuits.synthesis.walks.continuous.solvable import (
     BipartiteCircuit,
     CompleteCircuit,
     HypercubeCircuit,
 )
+from qwcircuits.synthesis.walks.continuous.translations import DoubledCircuit
+
+_MOST_ARCS_WORTH_LISTING = 128
 
 
 @walk_circuit.register
@@ -35,6 +42,15 @@ def _continuous(walk: ContinuousWalk, b: Builder, *, steps_only: bool = False) -
         return BipartiteCircuit(walk, CompleteBipartite(1, graph.spokes), b)
     if isinstance(graph, PeriodicLattice | Grid):
         return LatticeCircuit(walk, graph, b, steps_only)
-    if isinstance(graph, Translations) and fits_fourier(graph.order):
-        return FourierCircuit(walk, graph, b)
+    if isinstance(graph, Translations):
+        method = b.choose("moves", _methods(graph, unmarked=steps_only))
+        if method != "listed":
+            return (FourierCircuit if method == "exact" else DoubledCircuit)(walk, graph, b)
     return NetworkCircuit(walk, b)
+
+
+def _methods(graph: Translations, unmarked: bool) -> list[str]:
+    if unmarked and is_always_exact(graph.order):
+        return ["exact"]
+    exact, listed = fits_fourier(graph.order), graph.arcs <= _MOST_ARCS_WORTH_LISTING
+    return ["doubled", *["exact"] * exact, *["listed"] * listed]

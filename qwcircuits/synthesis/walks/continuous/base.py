@@ -1,6 +1,5 @@
 """What the continuous walks share: a product formula over terms that each have an exact circuit."""
 
-from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
@@ -8,11 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qwcircuits.blocks import Builder
 from qwcircuits.limits import format_count
 from qwcircuits.models.walks.continuous import ContinuousWalk
 from qwcircuits.synthesis.layout import Layout
-from qwcircuits.synthesis.selection import select
 from qwcircuits.synthesis.walks.base import TimedCircuit
 from qwcircuits.synthesis.walks.continuous.formulas import Schedule, Spectrum, schedule
 from qwcircuits.synthesis.walks.sites.base import Sites, VertexCircuit
@@ -68,11 +65,10 @@ class ContinuousCircuit(TimedCircuit, VertexCircuit):
 
     def oracle(self, marked: Sequence[int]) -> list[Term]:
         """The term −Σ|m⟩⟨m|, if any vertex is marked."""
-        codes = self.sites.codes_of(marked)
 
         def query(time: float) -> None:
             with self.b.section("oracle", queries=1):
-                self.b.call(phase_values, [self.sites.pos], tuple((code, time) for code in codes))
+                self.sites.phase(dict.fromkeys(marked, time))
 
         return [Term(query, 0.5)] if marked else []
 
@@ -117,26 +113,6 @@ def _schedule(
     arguments: tuple[Hashable, ...],
 ) -> Schedule:
     return schedule(time, budget, norm, model(*arguments))
-
-
-def phase_values(b: Builder, wires: Sequence[int], angles: Sequence[tuple[int, float]]) -> None:
-    """Give each listed value of a register its phase. For T, equal phases share one rotation."""
-    if not b.spare or not b.favours("t"):
-        select(b, wires, dict(angles), b.phase)
-        return
-    groups = defaultdict(list)
-    for value, angle in angles:
-        groups[angle].append(value)
-    for angle, values in groups.items():
-        cases = dict.fromkeys(values, angle)
-        if len(values) == 1:
-            select(b, wires, cases, b.phase)
-            continue
-        with (
-            b.ancillas(1) as (flag,),
-            b.computed(select, b, wires, cases, lambda _, *where: b.x(flag, *where)),
-        ):
-            b.phase(angle, flag)
 
 
 def is_measurable(states: int, terms: int) -> bool:

@@ -1,15 +1,17 @@
 """Product formulas for e^(−iHt), and how many steps of one keep the error within a budget.
 
 A formula sweeps over the terms of H, forwards and backwards in turn, each time for a share of the
-step. The errors of r steps add up at worst, so a bound on one step is a bound on the whole. There
-are two, and the lower counts.
+step. The errors of r steps add up at worst, so a bound on one step gives one on the whole. There
+are two such bounds, and the lower counts.
 
 The first holds for any terms. Cut each into equal slivers, which changes nothing. The formula's
 Taylor coefficient on a word of k slivers then depends only on where the word ascends, and its mean
 over all words is that of the exponential, 1/k!. So with σ_k its standard deviation and Λ the sum of
 the terms' norms, a step of length δ errs by at most Σ σ_k·(Λδ)^k.
 
-The second is the norm of one step's error, where the terms fit in small matrices.
+The second starts from the matrix E of one step's error, where the terms fit in small matrices. To
+first order the whole error is Σ U^(r−1−k)·E·U^k for the exact step U, a geometric series on each
+entry in the eigenbasis of H. The higher orders add at most (r‖E‖)².
 """
 
 import math
@@ -25,6 +27,7 @@ from numpy.typing import NDArray
 _TAYLOR_TERMS = 44
 _LONGEST_STEP = 2.0  # in units of 1/Λ
 _ROUNDING_PER_FACTOR = 5e-16
+_WIDEST_TURN = 0.99
 _WORTH_MEASURING = 2.0  # times the cost of the best formula by the first bound
 
 
@@ -57,15 +60,15 @@ class Formula:
         growth, k = length * sum(map(abs, self.shares)), _TAYLOR_TERMS + 1
         return series + 2 * growth**k / math.factorial(k) / (1 - growth / k)
 
-    def measure(self, terms: Sequence[Spectrum], exact: NDArray[Any], length: float) -> float:
-        """How far one step is from `exact`. Its second half is the transpose of its first."""
+    def step(self, terms: Sequence[Spectrum], length: float) -> NDArray[np.complex128]:
+        """The matrix of one step. Its second half is the transpose of its first."""
         factors = self.factors(len(terms))
         *outer, (middle, share) = factors[: len(factors) // 2 + 1]
-        half = np.eye(len(exact), dtype=complex)
+        half = np.eye(len(terms[0].values), dtype=complex)
         for term, part in [*outer, (middle, share / 2)]:
             values, vectors = terms[term]
             half = vectors @ (np.exp(-1j * part * length * values)[:, None] * (vectors.T @ half))
-        return float(np.linalg.norm(half.T @ half - exact, 2)) + _ROUNDING_PER_FACTOR * len(factors)
+        return half.T @ half
 
     @cached_property
     def deviations(self) -> dict[int, float]:
@@ -164,8 +167,16 @@ def schedule(time: float, budget: float, norm: float, model: Sequence[Spectrum] 
 
     @cache
     def error(formula: Formula, steps: int) -> float:
-        exact = states * np.exp(-1j * energies * time / steps) @ states.T
-        return steps * formula.measure(model, exact, time / steps)
+        phases = energies * time / steps
+        step = states.T @ formula.step(model, time / steps) @ states
+        slip = step - np.diag(np.exp(-1j * phases))
+        rounding = steps * _ROUNDING_PER_FACTOR * len(formula.shares) * len(model)
+        plain = steps * float(np.linalg.norm(slip, 2)) + rounding
+        turns = (phases[:, None] - phases) / math.tau
+        series = steps * np.sinc(steps * turns) / np.sinc(turns)
+        if plain > 1 or np.abs(turns).max() > _WIDEST_TURN:
+            return plain
+        return min(plain, float(np.linalg.norm(slip * series, 2)) + rounding + plain**2)
 
     limit = _WORTH_MEASURING * best.sweeps
     for each in found:

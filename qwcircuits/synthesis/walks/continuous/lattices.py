@@ -22,10 +22,8 @@ from qwcircuits.synthesis.walks.continuous.base import (
     pair_spectrum,
 )
 from qwcircuits.synthesis.walks.continuous.formulas import Spectrum
-from qwcircuits.synthesis.walks.continuous.momenta import fits_fourier, hop_exactly
+from qwcircuits.synthesis.walks.continuous.momenta import fits_fourier, hop_exactly, is_always_exact
 from qwcircuits.synthesis.walks.sites.boxes import Axis, BoxSites
-
-_LONGEST_ALWAYS_EXACT = 64
 
 
 class LatticeCircuit(ContinuousCircuit):
@@ -38,7 +36,9 @@ class LatticeCircuit(ContinuousCircuit):
         self.graph, self.periodic = graph, isinstance(graph, PeriodicLattice)
         as_laplacian = self.periodic or walk.hamiltonian == "laplacian"
         self.coupling = Coupling.of_edge(self.rate, as_laplacian)
-        self.by_formula = [n for n, side in enumerate(graph.sides) if not self._is_exact(side)]
+        self.by_formula = [
+            n for n, side in enumerate(graph.sides) if not self._is_exact(side, unmarked)
+        ]
         if unmarked:
             self.sites.offer_momenta(self.by_formula)
 
@@ -64,12 +64,13 @@ class LatticeCircuit(ContinuousCircuit):
             elif axis.size == 2:
                 self.coupling.gate(time)(b, axis.wires[0])
 
-    def _is_exact(self, side: int) -> bool:
+    def _is_exact(self, side: int, unmarked: bool) -> bool:
         if not self.periodic:
             return side <= 2
-        return fits_fourier(side) and (
-            side <= _LONGEST_ALWAYS_EXACT
-            or self.b.choose("long axes", ("formula", "exact")) == "exact"
+        return is_always_exact(side) or (
+            unmarked
+            and fits_fourier(side)
+            and self.b.choose("long axes", ("formula", "exact")) == "exact"
         )
 
     def _terms(self, graph: Box, axes: Sequence[Axis]) -> list[Term]:

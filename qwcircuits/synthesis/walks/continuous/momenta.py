@@ -8,7 +8,6 @@ import numpy as np
 from qwcircuits.blocks import Builder
 from qwcircuits.graphs import Translations
 from qwcircuits.models.walks.continuous import ContinuousWalk
-from qwcircuits.synthesis.fourier import fourier_reversed
 from qwcircuits.synthesis.layout import bits_for, is_power_of_two
 from qwcircuits.synthesis.unitary import multiplex
 from qwcircuits.synthesis.walks.continuous.base import (
@@ -18,13 +17,18 @@ from qwcircuits.synthesis.walks.continuous.base import (
     is_measurable,
 )
 from qwcircuits.synthesis.walks.continuous.formulas import Spectrum
-from qwcircuits.synthesis.walks.sites.boxes import Axis, BoxSites
+from qwcircuits.synthesis.walks.sites.boxes import Axis, BoxSites, to_momenta
 
-_MOST_MOMENTA = 1 << 14
+_MOST_MOMENTA, _MOST_ALWAYS_EXACT = 1 << 14, 64
 
 
 def fits_fourier(count: int) -> bool:
     return is_power_of_two(count) and count <= _MOST_MOMENTA
+
+
+def is_always_exact(count: int) -> bool:
+    """Whether to be exact even where a product formula would be cheaper."""
+    return is_power_of_two(count) and count <= _MOST_ALWAYS_EXACT
 
 
 def hop_exactly(
@@ -36,7 +40,7 @@ def hop_exactly(
     turns = np.indices([axis.size for axis in axes]).reshape(len(axes), -1, order="F")
     turns = turns / np.array([[axis.size] for axis in axes])
     phases = angle * np.cos(math.tau * np.array(moves) @ turns).sum(axis=0)
-    with b.computed(lambda: [fourier_reversed(b, register) for register in registers]):
+    with b.computed(to_momenta, b, registers):
         while wires:
             low, high = phases.reshape(2, -1)
             *wires, top = wires

@@ -17,11 +17,10 @@ from qwcircuits.synthesis.walks.continuous.base import (
     diagonal_spectrum,
     is_measurable,
     pair_spectrum,
-    phase_values,
 )
 from qwcircuits.synthesis.walks.continuous.formulas import Spectrum
-from qwcircuits.synthesis.walks.sites.base import Sites
-from qwcircuits.synthesis.walks.sites.matchings import Matching, Matchings
+from qwcircuits.synthesis.walks.sites.listed import ListedSites, listed_sites
+from qwcircuits.synthesis.walks.sites.matchings import Matching
 
 Edge = tuple[int, int]
 
@@ -40,23 +39,25 @@ class _Split:
 
 
 class NetworkCircuit(ContinuousCircuit):
+    sites: ListedSites
+
     def __init__(self, walk: ContinuousWalk, b: Builder) -> None:
         limits.GATES.check(
             _GATES_PER_ARC * walk.graph.arcs,
             f"A continuous walk on {walk.graph}, edge by edge,",
             "Lattices, hypercubes, complete and complete bipartite graphs run at any size.",
         )
-        super().__init__(walk, Sites(b, walk.graph))
+        super().__init__(walk, listed_sites(b, walk.graph))
 
     def evolve(self, time: float, marked: Sequence[int]) -> None:
-        b, pos, split = self.b, self.sites.pos, _split(self.walk)
-        with Matchings.opened(b, pos, split.matchings) as matchings:
+        b, sites, split = self.b, self.sites, _split(self.walk)
+        with sites.matchings(split.matchings) as matchings:
 
             def hop(matching: Matching, time: float) -> None:
                 matchings.apply(matching, lambda coupling: coupling.gate(time))
 
             def stay(time: float) -> None:
-                phase_values(b, pos, [(v, -energy * time) for v, energy in split.diagonal.items()])
+                sites.phase({v: -energy * time for v, energy in split.diagonal.items()})
 
             terms = [Term(partial(hop, each), _norm(each)) for each in split.matchings]
             if split.diagonal:

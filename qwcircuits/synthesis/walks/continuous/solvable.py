@@ -72,8 +72,8 @@ class TwoSides(Sites):
     def __init__(self, b: Builder, graph: CompleteBipartite) -> None:
         self.b, self.count, self.sizes = b, graph.order, (graph.m, graph.n)
         self.pos = b.register("pos", bits_for(max(self.sizes)) + 1)
-        self.place, self.side = self.pos[:-1], self.pos[-1]
-        self._first = (1 << len(self.place)) - graph.m
+        self.rank, self.side = self.pos[:-1], self.pos[-1]
+        self._first = (1 << len(self.rank)) - graph.m
         field = Field(len(self.pos), self._first + self.count, -self._first, self._first)
         self.readout = Readout("integer", (field,))
 
@@ -85,16 +85,16 @@ class TwoSides(Sites):
         self.spread_within()
 
     def spread_within(self) -> None:
-        """From place 0 to the uniform state on the side that the top bit tells."""
+        """From rank 0 to the uniform state on the side that the top bit tells."""
         b, (m, n) = self.b, self.sizes
         if m == n:
-            prepare_uniform(b, self.place, m)
+            prepare_uniform(b, self.rank, m)
         else:
             for literal, size in ((~self.side, m), (self.side, n)):
                 with b.controlled(literal):
-                    prepare_uniform(b, self.place, size)
+                    prepare_uniform(b, self.rank, size)
         if self._first:
-            b.xor(self.place, (1 << len(self.place)) - 1, ~self.side)
+            b.xor(self.rank, (1 << len(self.rank)) - 1, ~self.side)
 
 
 class BipartiteCircuit(ContinuousCircuit):
@@ -121,7 +121,7 @@ class BipartiteCircuit(ContinuousCircuit):
         b, sites, (m, n), angle = self.b, self.sites, self.sites.sizes, self.rate * time
         if self.has_degrees:
             b.phase((n - m) * angle, sites.side)
-        with unprepared(b, sites.spread_within), b.controlled(*(~wire for wire in sites.place)):
+        with unprepared(b, sites.spread_within), b.controlled(*(~wire for wire in sites.rank)):
             if self.has_degrees:
                 b.phase((m - n) * angle, sites.side)
                 Turn(n * angle, -m * angle, (m, n))(b, sites.side)

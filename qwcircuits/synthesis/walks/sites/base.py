@@ -1,5 +1,7 @@
 """The position register of a walk with no coin, and its starts and marks."""
 
+import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -10,7 +12,7 @@ from qwcircuits.models.amplitudes import Vector
 from qwcircuits.models.readout import Readout
 from qwcircuits.synthesis.layout import Basis, Fields, Values, bits_for
 from qwcircuits.synthesis.preparation import prepare_state, prepare_uniform
-from qwcircuits.synthesis.selection import negate_values
+from qwcircuits.synthesis.selection import select
 from qwcircuits.synthesis.walks.base import WalkCircuit
 
 
@@ -36,6 +38,27 @@ class Sites:
         """From zero to the uniform state."""
         prepare_uniform(self.b, self.pos, self.count)
 
+    def place(self, amplitudes: Mapping[int, complex]) -> None:
+        """From zero to a state on vertex indices."""
+        codes = self.codes_of(list(amplitudes))
+        prepare_state(self.b, self.pos, dict(zip(codes, amplitudes.values(), strict=True)))
+
+    def phase(self, angles: Mapping[int, float]) -> None:
+        """Give some vertices a phase. For T, equal phases share one rotation."""
+        b, groups = self.b, defaultdict(list)
+        cases = dict(zip(self.codes_of(list(angles)), angles.values(), strict=True))
+        for code, angle in cases.items():
+            groups[angle].append(code)
+        for angle, codes in groups.items():
+            if len(codes) > 1 and b.spare and b.favours("t") and angle != math.pi:
+                flagged = {code: cases.pop(code) for code in codes}
+                with (
+                    b.ancillas(1) as (flag,),
+                    b.computed(select, b, self.pos, flagged, lambda _, *at: b.x(flag, *at)),
+                ):
+                    b.phase(angle, flag)
+        select(b, self.pos, cases, b.phase)
+
 
 class VertexCircuit(WalkCircuit):
     def __init__(self, sites: Sites) -> None:
@@ -51,9 +74,8 @@ class VertexCircuit(WalkCircuit):
     def prepare(self, start: Mapping[int, complex] | None, coin_state: Vector | None) -> None:
         if start is None:
             self.sites.spread()
-            return
-        codes = self.sites.codes_of(list(start))
-        prepare_state(self.b, self.sites.pos, dict(zip(codes, start.values(), strict=True)))
+        else:
+            self.sites.place(start)
 
     def mark(self, vertices: Sequence[int], marking: str) -> None:
-        negate_values(self.b, self.sites.pos, self.sites.codes_of(vertices))
+        self.sites.phase(dict.fromkeys(vertices, math.pi))

@@ -6,7 +6,7 @@ that bit has been added to the upper ones.
 
 import math
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from itertools import accumulate
 
@@ -137,10 +137,11 @@ class BoxSites(Sites):
     @contextmanager
     def stepping(self) -> Iterator[None]:
         moved = [axis.wires[1:] for axis in self.axes if axis.in_momenta]
-        if not moved:
-            yield
-            return
-        with self.b.in_frame("fourier", lambda: [fourier_reversed(self.b, w) for w in moved]):
+        with (
+            self.b.in_frame("fourier", lambda: to_momenta(self.b, moved))
+            if moved
+            else nullcontext()
+        ):
             yield
 
     def _coded(self) -> list[Axis | Ring]:
@@ -157,8 +158,15 @@ class BoxSites(Sites):
         masks = [
             m for a, first in zip(axes, self._first_bits, strict=True) for m in a.parities(first)
         ]
-        kind = "integer" if graph.has_integer_labels else "tuple"
-        return Readout(kind, fields, parities=tuple(masks) if self.rings else ())
+        parities = tuple(masks) if self.rings else ()
+        return Readout(
+            "integer" if graph.has_integer_labels else "tuple", fields, parities=parities
+        )
+
+
+def to_momenta(b: Builder, registers: Sequence[Wires]) -> None:
+    for wires in registers:
+        fourier_reversed(b, wires)
 
 
 def _write_any(b: Builder, flag: int, conditions: Sequence[Literals]) -> None:

@@ -15,11 +15,12 @@ from typing import Any
 
 from qwcircuits.blocks import Builder, Wires
 from qwcircuits.synthesis.layout import bits_for
-from qwcircuits.synthesis.selection import lookup, select
+from qwcircuits.synthesis.selection import select
+from qwcircuits.synthesis.tables import xor_table
 from qwcircuits.synthesis.walks.sites.pair_gates import PairGate, aligned, slot_of
 
 _MOST_VALUES_LISTED_PER_MASK = 128
-_SPARSEST_FULL_LOOKUP = 3
+_MOST_PAIRS_WORTH_TRYING_DIRECTLY = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +33,13 @@ class Matching:
     @cached_property
     def kinds(self) -> dict[Any, int]:
         return {kind: number for number, kind in enumerate(dict.fromkeys(self.pairs.values()))}
+
+    @cached_property
+    def by_kind(self) -> dict[Any, list[tuple[int, int]]]:
+        groups = defaultdict(list)
+        for pair, kind in self.pairs.items():
+            groups[kind].append(pair)
+        return groups
 
     @cached_property
     def by_mask(self) -> dict[int, list[tuple[int, int]]]:
@@ -86,7 +94,9 @@ class Matchings:
     @contextmanager
     def opened(cls, b: Builder, wires: Wires, used: Sequence[Matching]) -> Iterator["Matchings"]:
         width = max((each.table_width for each in used if len(each.by_mask) > 1), default=0)
-        if not 0 < width <= b.spare or b.choose("pairs", ("lookup", "direct")) == "direct":
+        few = sum(len(each.pairs) for each in used) <= _MOST_PAIRS_WORTH_TRYING_DIRECTLY
+        methods = ("lookup", "direct") if few else ("lookup",)
+        if not 0 < width <= b.spare or b.choose("pairs", methods) == "direct":
             width = 0
         with b.ancillas(width) as table:
             matchings = cls(b, wires, table)
@@ -162,10 +172,4 @@ def _toggle_tables(b: Builder, wires: Wires, table: Wires, ends: frozenset[Match
     for matching in ends:
         for value, entry in matching.table.items():
             entries[value] ^= entry
-    count = matching.count
-    if len(entries) * _SPARSEST_FULL_LOOKUP >= 2 * count:
-        lookup(b, wires, table, [entries[value] for value in range(count)])
-        return
-    listed = count <= _MOST_VALUES_LISTED_PER_MASK
-    cases = {value: entries[value] or None for value in (range(count) if listed else list(entries))}
-    select(b, wires, cases, lambda entry, *at: b.xor(table, entry, *at), exhaustive=listed)
+    xor_table(b, wires, table, entries, matching.count)

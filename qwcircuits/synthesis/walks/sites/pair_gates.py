@@ -30,6 +30,11 @@ class Turn:
         half_turn = abs(math.remainder(self.across - math.pi, math.tau)) < ANGLE_TOLERANCE
         return self.is_symmetric and not self.along and half_turn
 
+    @property
+    def is_exact(self) -> bool:
+        """Whether it takes no rotation that Clifford+T must approximate."""
+        return self.is_symmetric and _is_clifford(self.along) and _is_clifford(self.across)
+
     def __call__(self, b: Builder, wire: int, *literals: int) -> None:
         if self.is_swap:
             b.x(wire, *literals)
@@ -54,6 +59,10 @@ class Merge:
 
     is_symmetric = False
 
+    @property
+    def is_exact(self) -> bool:
+        return Turn(0, self.across, self.odds).is_exact
+
     def __call__(self, b: Builder, wire: int, *literals: int) -> None:
         with b.inverted():
             Split(self.odds)(b, wire, *literals)
@@ -68,13 +77,20 @@ class Split:
 
     is_symmetric = False
 
+    @property
+    def is_exact(self) -> bool:
+        return self.odds[0] == self.odds[1]
+
     def __call__(self, b: Builder, wire: int, *literals: int) -> None:
-        # One path for every caller, since `split` is free in what it does to |1⟩.
         with b.uncontrolled():
             b.split(wire, self.odds, *literals)
 
 
 PairGate = Turn | Merge | Split
+
+
+def _is_clifford(angle: float) -> bool:
+    return abs(math.remainder(angle, math.pi / 2)) < ANGLE_TOLERANCE
 
 
 @contextmanager
