@@ -3,6 +3,7 @@
 import heapq
 from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -148,8 +149,9 @@ def by_outcome(problem: Problem, distributions: Sequence[Probabilities]) -> Prof
     shown: list[Any] = list(peaks)
     if is_partial := len(peaks) > _MOST_NAMED:
         shown = heapq.nlargest(_LIKELIEST, peaks, key=peaks.__getitem__)
-    elif len(set(map(type, shown))) == 1 and isinstance(shown[0], int | str):
-        shown.sort()
+    else:
+        with suppress(TypeError):  # labels of mixed types have no order
+            shown = sorted(shown)
     slots = {outcome: slot for slot, outcome in enumerate(shown)}
     return Profile(
         Scale(0, max(len(shown), 1)),
@@ -209,7 +211,7 @@ def _of_vertices(
 def _of_numbers(problem: Problem, distributions: Sequence[Probabilities]) -> Profile | None:
     """Whole numbers lie along a line, unless they are the many items of a search."""
     seen: set[Any] = {outcome for each in distributions for outcome in each} - {None}
-    if not all(isinstance(outcome, int) for outcome in seen):
+    if not all(type(outcome) is int for outcome in seen):
         return None
     size = getattr(getattr(problem, "oracle", None), "size", 0)
     scale = Scale.over({*seen, 0, size - 1} if 0 < size <= MOST_BARS else seen, _MOST_SLOTS)
