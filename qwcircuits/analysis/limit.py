@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy import sparse
 
-from qwcircuits.analysis.runs import Run, clock_of, history, length_of
+from qwcircuits.analysis.runs import Run, history, length_of
 from qwcircuits.analysis.spectra import Eigenspaces, eigenspaces
 from qwcircuits.analysis.subjects import (
     Subject,
@@ -15,6 +15,7 @@ from qwcircuits.analysis.subjects import (
     unsuitable,
 )
 from qwcircuits.limits import Limit
+from qwcircuits.program.length import clock_of
 from qwcircuits.program.result import Distribution, Result, tally
 from qwcircuits.reference.algebra import Array
 

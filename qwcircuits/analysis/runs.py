@@ -1,6 +1,5 @@
 """A run as a sequence of results, each of which knows how long it has run."""
 
-import copy
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -9,33 +8,20 @@ from qwcircuits import reference
 from qwcircuits.analysis.subjects import Subject, problem_of, unsuitable
 from qwcircuits.errors import InputError, require_integer
 from qwcircuits.limits import MEMORY, format_count
-from qwcircuits.models.base import Problem, set_fields
+from qwcircuits.models.base import Problem
 from qwcircuits.models.walks.problems import Evolution, SpatialSearch
 from qwcircuits.program.compiler import compile_with
+from qwcircuits.program.length import clock_of, reading, stopped_at
 from qwcircuits.program.options import CompileOptions
 from qwcircuits.program.program import Program
 from qwcircuits.program.result import Result, reference_result, tally
+from qwcircuits.program.simulation import each_step, has_separate_steps
 from qwcircuits.reference.algebra import Array
 
 Run = Subject | Sequence[Result]
 
-CLOCKS = {"steps": "steps", "time": "time", "iterations": "iterations", "t1": "rounds"}
-"""The fields that hold a problem's length, and what each counts."""
-
 POINTS = 101
 _BYTES_PER_OUTCOME = 150
-
-
-def clock_of(problem: Problem) -> str | None:
-    return next((name for name in CLOCKS if _setting(problem, name) is not None), None)
-
-
-def _setting(problem: Problem, name: str) -> Any:
-    if hasattr(problem, "description"):  # all that is kept of a job that was fetched later
-        return problem.description.get(name)
-    if name == "time" and not isinstance(problem, Evolution | SpatialSearch):
-        return None  # that of phase estimation is part of its operator
-    return getattr(problem, name, None)
 
 
 def length_of(problem: Problem) -> Any:
@@ -43,14 +29,7 @@ def length_of(problem: Problem) -> Any:
     clock = clock_of(problem)
     if clock is None:
         raise unsuitable(problem, "a problem that runs in steps or in time, such as an Evolution")
-    return _setting(problem, clock)
-
-
-def stopped_at(problem: Problem, length: float) -> Problem:
-    """The problem cut short. An unbounded lattice keeps its window."""
-    shorter = copy.copy(problem)
-    set_fields(shorter, **{str(clock_of(problem)): length})
-    return shorter
+    return reading(problem, clock)
 
 
 def history(run: Run, *, points: int = POINTS) -> dict[Any, Result]:
@@ -96,13 +75,6 @@ def check_history_fits(results: int, outcomes: int) -> None:
 def _by_length(results: Sequence[Result]) -> dict[Any, Result]:
     if not results or not all(isinstance(result, Result) for result in results):
         raise unsuitable(results, "a list of results")
-    problem = results[0].problem
-    if len(results) > 1 and all(result.problem is problem for result in results):
-        # A simulation's history, in which every result names the whole run.
-        if clock_of(problem) == "time":
-            raise InputError("The times of these results are unknown; give their program.")
-        if len(results) == length_of(problem) + 1:
-            results = [_retimed(result, steps) for steps, result in enumerate(results)]
     found = {length_of(result.problem): result for result in results}
     if len(found) < len(results):
         raise InputError(
@@ -112,26 +84,13 @@ def _by_length(results: Sequence[Result]) -> dict[Any, Result]:
     return dict(sorted(found.items()))
 
 
-def _retimed(result: Result, steps: int) -> Result:
-    return Result(
-        stopped_at(result.problem, steps),
-        lambda: result.probabilities,
-        engine=result.engine,
-        counts=result.counts,
-        dropped=result.dropped,
-        absorbed=result.absorbed,
-    )
-
-
 def _from_gates(program: Program, times: Sequence[Any]) -> Sequence[Result]:
     """One run where the circuit repeats a step, and otherwise a circuit for each length."""
     problem, options = program.problem, program.options
     if hasattr(program, "device"):  # routing blurs the steps
         program = compile_with(problem, options := CompileOptions())
-    if clock_of(problem) != "time":
-        stepped = program.simulate(engine="sparse", each_step=True).history
-        if len(stepped) == len(times):
-            return stepped
+    if has_separate_steps(program):
+        return each_step(program)
     programs = (compile_with(_with_length(problem, time), options) for time in times)
     return [each.simulate(engine="sparse") for each in programs]
 

@@ -8,7 +8,6 @@ import numpy as np
 from scipy import linalg
 
 from qwcircuits import reference
-from qwcircuits.analysis.runs import clock_of, stopped_at
 from qwcircuits.analysis.subjects import Subject, problem_of, unsuitable
 from qwcircuits.errors import InputError, require_integer
 from qwcircuits.graphs import Unbounded
@@ -16,6 +15,7 @@ from qwcircuits.limits import Limit
 from qwcircuits.models.base import Problem
 from qwcircuits.models.walks.continuous import ContinuousWalk
 from qwcircuits.models.walks.problems import Evolution, require_fixed
+from qwcircuits.program.length import clock_of, stopped_at
 from qwcircuits.reference.algebra import Array, real_if_possible
 from qwcircuits.reference.system import System
 from qwcircuits.reference.walks.continuous import hamiltonian

@@ -3,6 +3,7 @@
 These modules import nothing heavy until a command runs, so that `--help` is quick.
 """
 
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -10,7 +11,7 @@ from collections.abc import Sequence
 import typer
 
 from qwcircuits.cli.app import app
-from qwcircuits.cli.report import Report
+from qwcircuits.cli.report import ARGUMENTS, Report
 from qwcircuits.errors import InputError
 
 _INTERRUPTED = 130
@@ -18,6 +19,9 @@ _INTERRUPTED = 130
 
 def main(arguments: Sequence[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else list(arguments)
+    ARGUMENTS.set(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal need not know η, or a file's labels
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         outcome = app(arguments or ["--help"], prog_name="qwcircuits", standalone_mode=False)
         if isinstance(outcome, Report):

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from qwcircuits.cli import sections, targets
+from qwcircuits.cli import pictures, sections, targets
 from qwcircuits.cli.device import EVERY_DEVICE, DeviceOptions, DeviceWork
 from qwcircuits.cli.options import CircuitOptions, OutputOptions, RunOptions
 from qwcircuits.cli.report import Report
@@ -38,6 +38,7 @@ class JobOptions:
         for path in (output.out, output.plot, output.report):
             if path is not None:
                 check_writable(path)
+        pictures.check(output)
         if output.out is not None and output.out.suffix.lower() not in (".qasm", ".qpy"):
             raise InputError(f"--out is {output.out}; give a name that ends in .qasm or .qpy.")
         if output.qasm_version not in (2, 3):
@@ -79,8 +80,6 @@ def do_job(
     if device is not None and not report.failed:
         result = device.run() or result
     if job.output.plot is not None or job.output.report is not None:
-        from qwcircuits.cli import pictures
-
         pictures.write(report, job.output, program, result, verification)
     return report
 

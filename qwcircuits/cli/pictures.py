@@ -2,14 +2,13 @@
 
 import io
 import shlex
-import sys
 import tempfile
 import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from qwcircuits.cli.options import OutputOptions
-from qwcircuits.cli.report import Report
+from qwcircuits.cli.report import ARGUMENTS, Report
 from qwcircuits.errors import InputError
 from qwcircuits.formats.atomic import write_atomically
 
@@ -41,7 +40,6 @@ def write(
     result: "Result | None",
     verification: "Verification | None",
 ) -> None:
-    check(output)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # such a character shows as a box
         if output.plot is not None:
@@ -55,7 +53,7 @@ def write(
                 program,
                 result,
                 verification,
-                command=shlex.join(["qwcircuits", *sys.argv[1:]]),
+                command=shlex.join(["qwcircuits", *ARGUMENTS.get()]),
                 notes=report.data.get("notes", ()),
                 shots=report.data.get("prediction", {}).get("shots", 4096),
             )
@@ -66,8 +64,8 @@ def write(
 def _plot(program: "Program", result: "Result | None", kind: str, failed: bool) -> bytes:
     """The natural picture: the result if there is one, and otherwise the chip or the cost."""
     from qwcircuits import plots
-    from qwcircuits.analysis.runs import clock_of
     from qwcircuits.plots.style import VERMILLION, headless_axes
+    from qwcircuits.program.length import clock_of
 
     ax = headless_axes()
     figure = ax.get_figure(root=True)

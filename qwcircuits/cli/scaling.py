@@ -13,21 +13,13 @@ from qwcircuits.cli.numbers import whole_number
 from qwcircuits.cli.report import Report, table
 from qwcircuits.errors import InputError, require_choice
 from qwcircuits.formats.atomic import check_writable, write_atomically
+from qwcircuits.program.figures import FIGURES, SIGNS, write_figure
 
 if TYPE_CHECKING:
     from qwcircuits.sweeps.classical import ClassicalCost
 
 _LENGTHS = ("steps", "time", "iterations", "r", "t1", "t2")
-_FIGURES = {
-    "qubits": "qubits",
-    "toffoli": "Toffoli",
-    "t": "T",
-    "two_qubit": "two-qubit",
-    "rotations": "rotations",
-    "depth": "depth",
-    "queries": "queries",
-}
-_SIGNS = {"bound": ("≤", "an upper bound"), "estimate": ("≈", "an estimate")}
+_FIGURES = ("qubits", "toffoli", "t", "two_qubit", "rotations", "depth", "queries")
 _PICTURES = (".png", ".svg", ".pdf")
 
 
@@ -122,14 +114,14 @@ def _show(report: Report, costs: dict[str, Any]) -> None:
             *[_cell(theirs.get("cost"), theirs.get("inexact"))] * bool(classical),
         ]
 
-    header = [*variables, *lengths, *map(_FIGURES.get, figures), *["classical"] * bool(classical)]
+    header = [*variables, *lengths, *map(FIGURES.get, figures), *["classical"] * bool(classical)]
     lines = table([header, *map(row, points)])
     bases = dict.fromkeys(p.get("basis") or p["prediction"]["device"] for p in points)
     ways = dict.fromkeys(f"{c['formula']} {c['unit']}: {c['algorithm']}." for c in classical)
     report.section(
         f"Cost of {points[0]['problem'].get('problem', 'one step')}, in {' and '.join(bases)}",
         *lines,
-        *(f"  {s} marks {meaning}" for s, meaning in _SIGNS.values() if s in "".join(lines)),
+        *(f"  {s} marks {meaning}" for s, meaning in SIGNS.values() if s in "".join(lines)),
         **costs,
     )
     report.section(*(f"Classical is {way}" for way in ways))
@@ -147,7 +139,7 @@ def _show(report: Report, costs: dict[str, Any]) -> None:
 
 def _cell(value: object, inexact: str | None = None) -> str:
     if isinstance(value, int):
-        return f"{_SIGNS[inexact][0] if inexact else ''}{value:,}"
+        return write_figure(value, inexact)
     return "" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
 
 

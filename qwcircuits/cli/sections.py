@@ -3,32 +3,15 @@
 from typing import TYPE_CHECKING
 
 from qwcircuits.cli.report import Report, table
-from qwcircuits.limits import format_count
+from qwcircuits.program.figures import COUNTS, FIGURES, SIGNS, write_figure
 
 if TYPE_CHECKING:
     from qwcircuits.models.base import Problem
-    from qwcircuits.program.cost import Cost
     from qwcircuits.program.program import Program
     from qwcircuits.program.result import Result
 
 _OUTCOMES_SHOWN = 8
 _ITEMS_SHOWN = 8
-_COUNTS = {
-    "toffoli": "Toffoli",
-    "t": "T",
-    "two_qubit": "two-qubit",
-    "rotations": "rotations",
-    "measurements": "measurements",
-}
-_FIGURES = {
-    "qubits": "qubits",
-    "ancillas": "of them ancillas",
-    **_COUNTS,
-    "depth": "depth",
-    "t_depth": "T-depth",
-    "queries": "oracle queries",
-}
-_SIGNS = {"bound": ("≤", "an upper bound"), "estimate": ("≈", "an estimate")}
 
 
 def show_problem(report: Report, problem: "Problem") -> None:
@@ -50,13 +33,14 @@ def show_costs(report: Report, program: "Program", *, in_detail: bool) -> None:
 
     costs, basis = costs_by_basis(program), program.options.basis
     rows = [
-        (label, *(_figure(c, name) for c in costs.values())) for name, label in _FIGURES.items()
+        (label, *(write_figure(getattr(c, name), c.inexact.get(name)) for c in costs.values()))
+        for name, label in FIGURES.items()
     ]
     kinds = {kind for cost in costs.values() for kind in cost.inexact.values()}
     report.section(
         f"Cost in each basis (the circuit is in {basis})",
         *table([("", *costs), *rows]),
-        *(f"  {sign} marks {meaning}" for kind, (sign, meaning) in _SIGNS.items() if kind in kinds),
+        *(f"  {sign} marks {meaning}" for kind, (sign, meaning) in SIGNS.items() if kind in kinds),
         basis=basis,
         cost=costs[basis].to_json(),
         cost_by_basis={name: cost.to_json() for name, cost in costs.items()},
@@ -67,8 +51,8 @@ def show_costs(report: Report, program: "Program", *, in_detail: bool) -> None:
             **cost.by_component,
             **({"one step alone": cost.per_step} if cost.per_step else {}),
         }
-        rows = [(part, *(getattr(c, name) for name in _COUNTS)) for part, c in parts.items()]
-        report.section(f"By component, in {basis}", *table([("", *_COUNTS.values()), *rows]))
+        rows = [(part, *(getattr(c, name) for name in COUNTS)) for part, c in parts.items()]
+        report.section(f"By component, in {basis}", *table([("", *COUNTS.values()), *rows]))
 
 
 def show_result(report: Report, result: "Result") -> None:
@@ -122,12 +106,6 @@ def likeliest_solution(result: "Result") -> tuple[object, float] | None:
 
 def outcome_text(outcome: object) -> str:
     return "(nothing)" if outcome is None else str(outcome)
-
-
-def _figure(cost: "Cost", name: str) -> str:
-    count = getattr(cost, name)
-    sign = _SIGNS[cost.inexact[name]][0] if name in cost.inexact else ""
-    return sign + (format_count(count) if sign == "≈" else f"{count:,}")
 
 
 def _setting(value: object) -> str:

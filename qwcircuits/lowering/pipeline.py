@@ -5,6 +5,7 @@ large calls stay in the tree, so that the result can still be counted without wr
 """
 
 from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
 from itertools import groupby
 
 from qwcircuits.blocks import Block, Call, Gate, Op
@@ -33,7 +34,7 @@ class Lowering:
         self._measured = measured
         self._flat_sizes: dict[Block, int] = {}
         self._optimised: dict[Block, Block] = {}
-        self._spelled: dict[tuple[Block, float | None], Block] = {}
+        self._spelled: dict[tuple[Block, Fraction | None], Block] = {}
 
     def optimised(self, block: Block, *, zero_wires: int = 0) -> Block:
         """An exact equivalent whose phases are all `p` gates. The first `zero_wires` start at 0."""
@@ -43,7 +44,7 @@ class Lowering:
             self._optimised[block] = self._optimise(block, self._flatten(block))
         return self._optimised[block]
 
-    def spelled(self, block: Block, precision: float | None = None) -> Block:
+    def spelled(self, block: Block, precision: Fraction | None = None) -> Block:
         """An optimised block in the basis's own gates, with each rotation to `precision`."""
         if (block, precision) not in self._spelled:
             ops = _per_segment(

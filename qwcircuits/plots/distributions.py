@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from qwcircuits.analysis.classical import classical_result
-from qwcircuits.analysis.runs import CLOCKS, clock_of, length_of
+from qwcircuits.analysis.runs import length_of
 from qwcircuits.analysis.subjects import (
     Subject,
     WalkProblem,
@@ -33,6 +33,7 @@ from qwcircuits.plots.profiles import (
     profile_for,
 )
 from qwcircuits.plots.scales import Probabilities
+from qwcircuits.program.length import CLOCKS, clock_of
 from qwcircuits.program.result import Result
 from qwcircuits.reference.algebra import Array
 

@@ -10,7 +10,7 @@ from matplotlib.colors import PowerNorm
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from qwcircuits.analysis.classical import classical_result
-from qwcircuits.analysis.runs import CLOCKS, Run, clock_of, history
+from qwcircuits.analysis.runs import Run, history
 from qwcircuits.analysis.search import search_prediction, success_curve
 from qwcircuits.errors import LimitError, require_flag, require_integer
 from qwcircuits.models.walks.base import require_positive
@@ -18,6 +18,7 @@ from qwcircuits.models.walks.problems import SpatialSearch
 from qwcircuits.plots import style
 from qwcircuits.plots.distributions import title_of, view_for
 from qwcircuits.plots.profiles import profile_for
+from qwcircuits.program.length import CLOCKS, clock_of
 from qwcircuits.program.result import Result
 
 _MOST_DOTS = 80

@@ -11,18 +11,10 @@ from matplotlib.ticker import FuncFormatter
 from qwcircuits.errors import InputError, require_choice
 from qwcircuits.formats.text import quote
 from qwcircuits.plots import style
+from qwcircuits.program.figures import FIGURES
 
 _GATES = {"toffoli": "Toffoli gates", "t": "T gates", "two_qubit": "two-qubit gates"}
-_FIGURES = {
-    **_GATES,
-    "rotations": "rotations",
-    "measurements": "measurements",
-    "qubits": "qubits",
-    "ancillas": "ancillas",
-    "depth": "depth",
-    "t_depth": "T-depth",
-    "queries": "oracle queries",
-}
+_FIGURES = {**FIGURES, **_GATES}
 _QUALIFIERS = {"bound": " (upper bound)", "estimate": " (estimate)"}
 _WIDEST_LINEAR_RATIO = 8
 

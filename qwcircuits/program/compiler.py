@@ -14,7 +14,8 @@ from qwcircuits.program.program import Program
 from qwcircuits.program.ranking import cheapest, distinct
 from qwcircuits.program.result import require_problem
 
-_MOST_ANGLES_SYNTHESISED_TO_COMPARE = 100
+# Past these, a Clifford+T count that is only shown for comparison is estimated.
+_MOST_ANGLES_TO_COMPARE, _MOST_ROTATIONS_TO_COMPARE = 100, 10**30
 
 
 def compile(
@@ -81,8 +82,9 @@ def costs_by_basis(program: Program) -> dict[str, Cost]:
             continue
         options = replace(program.options, basis=basis)
         emitted = cheapest(constructions(program.problem, options), options)
-        many_angles = len(emitted.inexact_angles) > _MOST_ANGLES_SYNTHESISED_TO_COMPARE
-        costs[basis] = cost_of(emitted, estimate_rotations=many_angles)
+        angles = emitted.inexact_angles
+        slow = len(angles) > _MOST_ANGLES_TO_COMPARE or angles.total() > _MOST_ROTATIONS_TO_COMPARE
+        costs[basis] = cost_of(emitted, estimate_rotations=slow)
     return costs
 
 

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from qwcircuits.limits import format_count
+from qwcircuits.program.figures import COUNTS, FIGURES, write_figure
 
 if TYPE_CHECKING:
     from qwcircuits.hardware.prediction import Prediction
@@ -19,16 +20,6 @@ if TYPE_CHECKING:
 
 _OUTCOMES_SHOWN = 10
 _ITEMS_SHOWN = 12
-_COUNTS = {"toffoli": "Toffoli", "t": "T", "two_qubit": "two-qubit", "rotations": "rotations"}
-_FIGURES = {
-    "qubits": "qubits",
-    "ancillas": "ancillas",
-    **_COUNTS,
-    "depth": "depth",
-    "t_depth": "T-depth",
-    "queries": "queries",
-}
-_SIGNS = {"bound": "≤ ", "estimate": "≈ "}
 _NO_MATHEMATICS = "tex2jax_ignore mathjax_ignore"
 
 
@@ -93,15 +84,15 @@ def of_program(program: "Program") -> Html:
 
 
 def of_costs(costs: Mapping[str, "Cost"]) -> Html:
-    rows = [(name, *(_figure(cost, key) for key in _FIGURES)) for name, cost in costs.items()]
-    return table(rows, ("", *_FIGURES.values()))
+    rows = [(name, *(_figure(cost, key) for key in FIGURES)) for name, cost in costs.items()]
+    return table(rows, ("", *FIGURES.values()))
 
 
 def of_components(cost: "Cost") -> Html:
     parts = {**cost.by_component, **({"one step alone": cost.per_step} if cost.per_step else {})}
     parts.pop("measurement", None)
-    rows = [(name, *(f"{getattr(part, key):,}" for key in _COUNTS)) for name, part in parts.items()]
-    return table(rows, ("component", *_COUNTS.values())) if rows else Html()
+    rows = [(name, *(f"{getattr(part, key):,}" for key in COUNTS)) for name, part in parts.items()]
+    return table(rows, ("component", *COUNTS.values())) if rows else Html()
 
 
 def of_cost(cost: "Cost") -> Html:
@@ -181,8 +172,7 @@ def _box(*content: object) -> Html:
 
 
 def _figure(cost: "Cost", name: str) -> str:
-    count, kind = getattr(cost, name), cost.inexact.get(name, "")
-    return _SIGNS.get(kind, "") + (format_count(count) if kind == "estimate" else f"{count:,}")
+    return write_figure(getattr(cost, name), cost.inexact.get(name))
 
 
 def _setting(value: object) -> str:

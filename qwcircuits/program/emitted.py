@@ -1,12 +1,14 @@
 """A construction in the gates of one basis."""
 
 from collections import Counter
+from fractions import Fraction
 from functools import cached_property
 
 from qwcircuits.blocks import Block, Gate, Op
 from qwcircuits.blocks.counts import count_by
 from qwcircuits.lowering import Lowering
 from qwcircuits.lowering.angles import eighths
+from qwcircuits.lowering.rotations import share_of
 from qwcircuits.program.construction import Construction
 from qwcircuits.program.options import CompileOptions
 
@@ -33,12 +35,12 @@ class Emitted:
         return angles
 
     @cached_property
-    def precision(self) -> float | None:
+    def precision(self) -> Fraction | None:
         """Each rotation's share of the budget, in the basis that must approximate them."""
         if self.options.basis != "clifford+t":
             return None
         budget = self.options.epsilon - self.construction.error
-        return budget / max(self.inexact_angles.total(), 1)
+        return share_of(budget, self.inexact_angles.total())
 
     @cached_property
     def run(self) -> Block:
@@ -49,7 +51,7 @@ class Emitted:
         if self.precision is None:
             return self.construction.error
         angles = count_by(optimised, _inexact_angle)
-        return self.construction.error + self.precision * (angles.total() - angles[0.0])
+        return self.construction.error + float(self.precision * (angles.total() - angles[0.0]))
 
     def alone(self, *ops: Op) -> Block:
         """Some of the construction's ops, as an operator."""

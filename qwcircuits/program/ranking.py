@@ -2,19 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from fractions import Fraction
 
 from qwcircuits.blocks import Block, Gate
 from qwcircuits.blocks.counts import count_by
 from qwcircuits.blocks.depth import depth
 from qwcircuits.lowering.angles import eighths
-from qwcircuits.lowering.rotations import t_per_rotation
+from qwcircuits.lowering.rotations import share_of, t_per_rotation
 from qwcircuits.program.construction import Construction
 from qwcircuits.program.cost import Counts, with_measurements
 from qwcircuits.program.emitted import Emitted
 from qwcircuits.program.options import CompileOptions
 
 # A candidate is lowered and counted only if its rough cost is this near the best rough cost.
-_ROUGH_FACTOR, _ROUGH_MARGIN = 1.5, 20
+_ROUGH_FACTOR, _ROUGH_MARGIN = Fraction(3, 2), 20
 _MOST_ANGLES_SYNTHESISED_TO_RANK = 12
 _ROUGH_T = {"and": 4, "unand": 4, "rccx": 4, "ccx": 7, "ccz": 7, "t": 1, "controlled t": 3}
 _ROUGH_CX = {"and": 3, "unand": 3, "rccx": 3, "ccx": 6, "ccz": 6, "cx": 1, "cz": 1, "cp": 2}
@@ -82,7 +83,7 @@ def _rough_cost(block: Block, objective: str, options: CompileOptions) -> tuple[
     rotations = counts["rotation"] + 3 * counts["controlled rotation"]
     return (
         sum(weights.get(name, 0) * count for name, count in counts.items()),
-        rotations * t_per_rotation(options.epsilon / max(rotations, 1)),
+        rotations * t_per_rotation(share_of(options.epsilon, rotations)),
     )
 
 

@@ -11,6 +11,7 @@ from qwcircuits.blocks import Block, Call, Op
 from qwcircuits.emulation.state import SparseState, words_for
 from qwcircuits.errors import InputError, require_choice, require_integer
 from qwcircuits.models.walks.problems import Evolution
+from qwcircuits.program.length import clock_of, reading, stopped_at
 from qwcircuits.program.result import Result, tally
 
 if TYPE_CHECKING:
@@ -89,8 +90,24 @@ def check_sampling(shots: int | None, seed: int | None) -> None:
         require_integer("seed", seed)
 
 
+def has_separate_steps(program: "Program") -> bool:
+    """Whether the circuit holds the problem's steps, iterations or rounds one after another."""
+    clock = clock_of(program.problem)
+    if clock is None or clock == "time":
+        return False
+    ops = program.emitted.construction.block.ops
+    return sum(map(_steps_in, ops)) == reading(program.problem, clock)
+
+
 def each_step(program: "Program", *, progress: bool = False) -> list[Result]:
     """The result after 0, 1, 2 … steps, from one run in which no gate moves across a step."""
+    if "phase" in program.registers and not program.problem.is_search:
+        raise InputError("A phase has no reading until the run ends; leave each_step out.")
+    if not has_separate_steps(program):
+        raise InputError(
+            "each_step needs a circuit that runs in separate steps, and this one does not. "
+            "qw.analysis.history(program) compiles a circuit for each length."
+        )
     check_memory(program)
     emitted, width = program.emitted, program.width
     ops = emitted.construction.block.ops
@@ -102,6 +119,7 @@ def each_step(program: "Program", *, progress: bool = False) -> list[Result]:
     def record(state: SparseState) -> None:
         ended = emulation.run_sparse(ending, width, state) if ending.ops else state
         result = read(program, ended, "sparse")
+        result.problem = stopped_at(program.problem, len(results))
         # The clock counts the steps since absorption, so it reads as if this step were the last.
         result.absorbed = result.absorbed[len(result.absorbed) - len(results) :]
         results.append(result)
@@ -123,11 +141,21 @@ def each_step(program: "Program", *, progress: bool = False) -> list[Result]:
 def _unrolled(ops: Iterable[Op]) -> Iterator[Op]:
     """Write out the rounds of steps that take turns, which are repeats of repeats."""
     for op in ops:
-        if isinstance(op, Call) and _repeats(op) and all(map(_repeats, op.block.ops)):
+        if isinstance(op, Call) and _takes_turns(op):
             for _ in range(op.times):
                 yield from op.block.ops
         else:
             yield op
+
+
+def _steps_in(op: Op) -> int:
+    if not isinstance(op, Call) or not _is_steps(op):
+        return 0
+    return op.times * (sum(map(_steps_in, op.block.ops)) if _takes_turns(op) else 1)
+
+
+def _takes_turns(call: Call) -> bool:
+    return _repeats(call) and all(map(_repeats, call.block.ops))
 
 
 def _repeats(op: Op) -> bool:

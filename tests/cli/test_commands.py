@@ -105,6 +105,7 @@ def test_a_failed_cross_check_exits_with_1_and_saves_nothing(run, monkeypatch, t
         ("walk torus:3x3 --steps 1 --gamma 2", "--model continuous"),
         ("walk cycle:8 --steps 1 --out nowhere/walk.qasm", "no folder"),
         ("walk cycle:8 --steps 1 --out walk.txt", ".qasm or .qpy"),
+        ("search torus:2^20x2^20 --mark 0,0 --plot walk.txt", ".png"),
         ("walk cycle:8 --steps 1 --engine gpu", "choose one of"),
         ("walk cycle:8 --steps 1 --start 1 --start 1", "each place once"),
         ("walk cycle:8 --stpes 1", "--steps"),

@@ -1,7 +1,6 @@
 """What --plot and --report write, and what notebooks show. tests/browser opens the report."""
 
 import json
-import sys
 from html.parser import HTMLParser
 
 import networkx as nx
@@ -31,8 +30,7 @@ def run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
     def run(command):
-        monkeypatch.setattr(sys, "argv", ["qwcircuits", *command.split()])
-        return main()
+        return main(command.split())
 
     return run
 

@@ -77,6 +77,19 @@ def test_each_step_gives_the_results_of_the_shorter_runs(basis):
     for steps, result in enumerate(history):
         wanted = qw.reference_result(evolution(steps)).probabilities
         assert result.probabilities == pytest.approx(wanted, abs=1e-12)
+        assert result.problem.steps == steps
+
+
+def test_each_step_refuses_the_slices_of_a_continuous_walk():
+    problem = qw.Evolution(qw.ContinuousWalk(nx.path_graph(3)), time=1, start=0)
+    with pytest.raises(qw.InputError, match="separate steps"):
+        qw.compile(problem).simulate(each_step=True)
+
+
+@pytest.mark.parametrize("size", [2**3000, 2**3000 + 1], ids=["exact", "with rotations"])
+def test_counts_past_the_range_of_a_float(size):
+    program = qw.compile(qw.Grover(qw.Oracle.marked(size, [1])))
+    assert program.cost().queries.bit_length() == 1500
 
 
 def test_a_known_start_makes_the_first_step_cheaper():

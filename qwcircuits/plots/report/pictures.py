@@ -9,10 +9,11 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
 from qwcircuits import reference
-from qwcircuits.analysis.runs import CLOCKS, clock_of, history, length_of
+from qwcircuits.analysis.runs import history, length_of
 from qwcircuits.errors import InputError
 from qwcircuits.plots import dynamics, style
 from qwcircuits.program.display import Html, element
+from qwcircuits.program.length import CLOCKS, clock_of
 from qwcircuits.program.program import Program
 from qwcircuits.program.result import Result
 
