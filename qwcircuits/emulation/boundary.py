@@ -20,7 +20,7 @@ _WIDE = 1 << 14
 
 
 def best_boundaries(stages: Sequence[Stage], rows: Rows, budget: Budget) -> list[int]:
-    """Lengths of A, best first. There are several only where all leave a wide matrix."""
+    """Lengths of A, best first. There are several where a sample of rows cannot decide."""
     weights = {0: 0}
     start = 0
     for index, stage in enumerate(stages):
@@ -32,12 +32,13 @@ def best_boundaries(stages: Sequence[Stage], rows: Rows, budget: Budget) -> list
         # The passes at the two ends meet.
         weights[0] += weights.pop(start, 0)
     heavy = [cut for cut, weight in weights.items() if 4 * weight >= max(weights.values())]
-    candidates = sorted(heavy, key=lambda cut: (cut > 0, -weights[cut]))[:_MOST_CANDIDATES]
+    candidates = sorted({0, *heavy}, key=lambda cut: (cut > 0, -weights[cut]))[:_MOST_CANDIDATES]
     if len(candidates) == 1:
         return candidates
     spreads = [_spread(stages, cut, rows, budget) for cut in candidates]
     ranked = [candidates[index] for index in np.argsort(spreads, kind="stable")]
-    return ranked[:1] if min(spreads) <= _SAMPLE_ROWS << MOST_TARGETS else ranked
+    is_clear = ranked[0] in heavy and min(spreads) <= _SAMPLE_ROWS << MOST_TARGETS
+    return ranked[:1] if is_clear else ranked
 
 
 def _spread(stages: Sequence[Stage], cut: int, rows: Rows, budget: Budget) -> int:

@@ -17,10 +17,14 @@ _LOOK_AHEAD = 48
 
 
 class Cut(NamedTuple):
-    """The first `length` stages, and a label for each input row that those it mixes with share."""
+    """The first `length` stages, and a label for each input row that those it mixes with share.
+
+    With `in_effect`, rows with different labels may meet on the way, in terms that cancel.
+    """
 
     length: int
     labels: np.ndarray
+    in_effect: bool = False
 
 
 def cuts(stages: Sequence[Stage], rows: Rows, budget: Budget, *, to_the_end: bool) -> list[Cut]:
@@ -60,6 +64,14 @@ def cuts(stages: Sequence[Stage], rows: Rows, budget: Budget, *, to_the_end: boo
         del found["calmest"]
     ranked = [found[kind] for kind in ("whole", "calmest", "cheap", "narrow") if kind in found]
     return list({cut.length: cut for cut in ranked}.values())
+
+
+def cut_in_effect(length: int, count: int, inputs: np.ndarray, outputs: np.ndarray) -> Cut | None:
+    """The components of a matrix with entries at (`outputs`, `inputs`), if most are small."""
+    parent, sizes = np.arange(count, dtype=np.int32), np.ones(count, np.int32)
+    none_out = np.zeros(outputs.max() + 1, np.int64)
+    _, growth, _ = _join(parent, sizes, inputs.astype(np.int32), outputs, none_out)
+    return Cut(length, parent, in_effect=True) if growth <= count << MOST_TARGETS else None
 
 
 @kernel

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from qwcircuits.emulation.branching import MOST_TARGETS, Branching
-from qwcircuits.emulation.components import Cut, Partition, cuts
+from qwcircuits.emulation.components import Cut, Partition, cut_in_effect, cuts
 from qwcircuits.emulation.matrices import ROUNDING
 from qwcircuits.emulation.passes import Stage
 from qwcircuits.emulation.rank_one import RankOne, as_rank_one
-from qwcircuits.emulation.rows import Budget, KeyIndex, Rows, find
+from qwcircuits.emulation.rows import Budget, KeyIndex, Rows, TooManyRows, find
 
 # A smaller family is not worth a vector loop.
 _FEWEST_MEMBERS = 16
@@ -49,6 +49,18 @@ class Prober:
         for stage in stages:
             rows = stage.apply(rows, self.budget)
         return rows
+
+    def run_labelled(
+        self, stages: Sequence[Stage], rows: Rows, labels: np.ndarray
+    ) -> tuple[Rows, np.ndarray]:
+        """As `run_tagged` but quicker, where rows with different labels never meet."""
+        for stage in stages:
+            if isinstance(stage, Branching):
+                rows, groups = stage.apply_in_groups(rows, self.budget)
+                labels = groups.hand_on(labels)
+            else:
+                rows = stage.apply(rows, self.budget)
+        return rows, labels
 
     def run_tagged(
         self, stages: Sequence[Stage], rows: Rows, tags: np.ndarray
@@ -96,22 +108,38 @@ def first_segment(
     """
     probe = Rows(keys.copy(), prober.random(len(keys)))
     for cut in cuts(stages, probe, prober.budget, to_the_end=is_first)[: 1 if whole else None]:
-        if not _is_a_chain(stages[: cut.length], keys, cut, prober):
-            survey = _Survey(stages[: cut.length], keys, cut, prober)
+        if checked := _checked(stages[: cut.length], keys, cut, prober, cut.length == len(stages)):
+            survey = _Survey(stages[: cut.length], keys, checked, prober)
             if segment := survey.segment():
                 return segment, cut.length, survey.output_keys
     return None
 
 
-def _is_a_chain(stages: Sequence[Stage], keys: np.ndarray, cut: Cut, prober: Prober) -> bool:
-    """Whether the largest component is far wider than the columns in it, unlike a reflection."""
+def _checked(
+    stages: Sequence[Stage], keys: np.ndarray, cut: Cut, prober: Prober, is_last: bool
+) -> Cut | None:
+    """The cut, unless its largest component is a chain: far wider than the columns in it.
+
+    Many branching stages with short columns are mostly undoing one another, and the chain may then
+    fall apart in the matrix itself.
+    """
     sizes = np.bincount(cut.labels)
     if sizes.max() <= _CHAIN * _WIDE:
-        return False
+        return cut
     members = np.flatnonzero(cut.labels == sizes.argmax())
     sample = members[[0, len(members) // 2, -1]]
-    image = prober.run(stages, Rows(keys[sample], prober.random(len(sample))))
-    return bool(_CHAIN * len(image.keys) < len(members))
+    spread = len(prober.run(stages, Rows(keys[sample], prober.random(len(sample)))).keys)
+    if _CHAIN * spread >= len(members):
+        return cut
+    branchings = sum(isinstance(stage, Branching) for stage in stages)
+    if not is_last or spread > len(sample) * min(branchings, _WIDE) or branchings < _CHAIN:
+        return None
+    try:
+        basis = Rows(keys, np.ones(len(keys), np.complex128))
+        image, inputs = prober.run_tagged(stages, basis, np.arange(len(keys)))
+    except TooManyRows:
+        return None
+    return cut_in_effect(cut.length, len(keys), inputs, KeyIndex(*image.keys.shape).add(image.keys))
 
 
 class _Survey:
@@ -125,13 +153,8 @@ class _Survey:
 
         # Every component gets the same probe, so equal matrices give equal bits.
         probe = prober.random(self._inputs.sizes.max())[self._inputs.place]
-        image, component = Rows(keys.copy(), probe), self._inputs.part_of
-        for stage in stages:
-            if isinstance(stage, Branching):
-                image, groups = stage.apply_in_groups(image, prober.budget)
-                component = groups.hand_on(component)
-            else:
-                image = stage.apply(image, prober.budget)
+        run = prober.run_tagged if cut.in_effect else prober.run_labelled
+        image, component = run(stages, Rows(keys.copy(), probe), self._inputs.part_of)
         self.output_keys = image.keys
         self._outputs = Partition(component, count)
         image.amplitudes[:] *= prober.random(self._outputs.sizes.max())[self._outputs.place]

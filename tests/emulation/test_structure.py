@@ -195,3 +195,27 @@ def test_compiled_reflections_replay_in_one_pass_of_rank_one(problem, basis, wat
     assert all(isinstance(family.matrix, RankOne) for family in segment.families)
     assert len(watched["steps"]) >= 12
     assert state.difference(run_sparse(program.lowered, program.width, replay="never")) < 1e-12
+
+
+def test_branchings_that_undo_one_another_leave_one_narrow_pass(watched):
+    # Each CX is H, a phase and H, with the phase on a copy of the wire so that it must branch.
+    flips = "".join(
+        f"h {w}; cx {w} 10; cz 10 {(w + 1) % 9}; cx {w} 10; h {w};" for w in range(1, 9)
+    )
+    block = Block((Call(Block(gates(f"ry(1) 0; {flips}")), 12),))
+    start = random_state(np.random.default_rng(0), 11, wires=range(9))
+    state = run_sparse(block, 11, start)
+    assert np.abs(dense(state) - expected(block, start)).max() < 1e-14
+    assert [len(chain) for chain in watched["chains"]] == [1]
+
+
+@pytest.mark.parametrize("basis", BASES[1:])
+def test_random_optimised_loops_agree_with_qiskit(basis):
+    rng, names = np.random.default_rng(0), ["ccx", "rccx", "rccx", "ccz", "cx", "cx", "x", "t", "h"]
+    for _ in range(12):
+        head, body = (random_block(rng, 5, 12, names) for _ in range(2))
+        lowering = Lowering(basis)
+        block = lowering.spelled(lowering.optimised(Block((*head.ops, Call(body, 5)))))
+        start = random_state(rng, 5, 6)
+        state = run_sparse(block, 5, start, replay="always")
+        assert np.abs(dense(state) - expected(block, start)).max() < 1e-13
