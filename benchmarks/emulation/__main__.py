@@ -10,7 +10,6 @@ import argparse
 import json
 import os
 import platform
-import signal
 import subprocess
 import sys
 import tempfile
@@ -41,15 +40,20 @@ def peer_python(folder: Path) -> str:
 
 
 def measure(python: str, contender: str, name: str, patience: int) -> dict:
-    """`patience` is in seconds of CPU time."""
-    command = [python, "-m", "benchmarks.emulation.worker", contender, name, str(patience)]
-    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
-    if done.returncode == -signal.SIGXCPU:
-        return {"note": f"stopped at {patience} s"}
-    if done.returncode:
-        print(done.stderr, file=sys.stderr)
+    """`patience` is in seconds of CPU time. RLIMIT_CPU would make the worker's clock coarse."""
+    command = [python, "-m", "benchmarks.emulation.worker", contender, name]
+    with psutil.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, text=True) as worker:
+        while True:
+            try:
+                output, _ = worker.communicate(timeout=1)
+                break
+            except subprocess.TimeoutExpired:
+                if sum(worker.cpu_times()[:2]) > patience:
+                    worker.kill()
+                    return {"note": f"stopped at {patience} s"}
+    if worker.returncode:
         return {"note": "CRASHED", "failed": True}
-    return json.loads(done.stdout.splitlines()[-1])
+    return json.loads(output.splitlines()[-1])
 
 
 def start_up(*arguments: str) -> float:

@@ -45,7 +45,4 @@ def measure(contender: str, name: str) -> dict:
 
 
 if __name__ == "__main__":
-    contender, name, seconds = sys.argv[1:]
-    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    resource.setrlimit(resource.RLIMIT_CPU, (int(seconds), int(seconds) + 5))
-    print(json.dumps(measure(contender, name)))
+    print(json.dumps(measure(*sys.argv[1:])))
