@@ -7,9 +7,11 @@ The first run installs MQT Bench, Qrisp and Qualtran into a virtual environment 
 
 import argparse
 import json
+import os
 import subprocess
 import sys
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import qiskit
@@ -19,6 +21,8 @@ from qiskit.transpiler import generate_preset_clifford_t_pass_manager
 import qwcircuits as qw
 from benchmarks.gates import stock
 from benchmarks.gates.jobs import JOBS, MARKED, Job
+from qwcircuits.errors import LimitError
+from qwcircuits.program.emitted import Emitted
 
 PEER_TOLERANCE = 1e-7
 
@@ -61,19 +65,19 @@ def ours(job: Job) -> tuple[int, int, int]:
         ("t", {"basis": "clifford+t", "measured_uncompute": True}),
     ]:
         program = qw.compile(job.problem, **options)
-        # The same construction with its Toffolis whole, which the engine runs at any of these sizes.
-        if not qw.Program(program.problem, _with_toffolis(program)).verify(engine="sparse"):
+        if not _verified(program):
             raise SystemExit(f"Our circuit fails its cross-check: {job}")
         counts.append(getattr(program.cost().per_step, figure))
     return tuple(counts)
 
 
-def _with_toffolis(program):
-    from dataclasses import replace
-
-    from qwcircuits.program.emitted import Emitted
-
-    return Emitted(program.emitted.construction, replace(program.options, basis="toffoli"))
+def _verified(program) -> bool:
+    try:
+        return program.verify(engine="sparse").passed
+    except LimitError:
+        print("  Too large to simulate as it is; verified with whole Toffolis.", file=sys.stderr)
+        whole = Emitted(program.emitted.construction, replace(program.options, basis="toffoli"))
+        return qw.Program(program.problem, whole).verify(engine="sparse").passed
 
 
 def further_step(bits: int) -> tuple[int, int]:
@@ -113,6 +117,7 @@ def main() -> None:
     parser.add_argument(
         "--peers", type=Path, default=Path(tempfile.gettempdir(), "qwcircuits-peers")
     )
+    os.environ.setdefault("QWCIRCUITS_MAX_MEMORY", "4G")
     peers = ask_peers(parser.parse_args().peers)
     cx_rows, t_rows = [], []
     for job, theirs in zip(JOBS, peers["results"], strict=True):
