@@ -13,7 +13,7 @@ from functools import cached_property
 from typing import Any
 
 from qwcircuits.errors import InputError
-from qwcircuits.graphs import Graph, Unbounded, as_graph
+from qwcircuits.graphs import DiagonalLattice, Graph, Unbounded, as_graph
 from qwcircuits.graphs.tessellations import Pairs, Tessellation, checked_cover, default_cover
 from qwcircuits.models.base import set_fields
 from qwcircuits.models.walks.base import Walk, require_real, require_undirected
@@ -37,6 +37,11 @@ class StaggeredWalk(Walk):
 
     def __init__(self, graph: object, *, cover: object = None, angles: object = None) -> None:
         graph = require_undirected(as_graph(graph), "staggered walk")
+        if isinstance(graph, DiagonalLattice):
+            raise InputError(
+                f"{graph} has no usual cover, and none can be found for a graph with no end. "
+                "Use a Lattice, or a DiagonalTorus."
+            )
         set_fields(self, graph=graph, cover=None if cover is None else _as_cover(graph, cover))
         count = len(self.tessellations)
         if isinstance(angles, str) or not isinstance(angles, Iterable):

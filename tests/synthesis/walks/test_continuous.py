@@ -104,9 +104,26 @@ def test_the_hypercube_transfers_a_state():
 
 
 def test_search_on_the_complete_graph_with_the_default_rate_and_time():
-    program = verified(qw.SpatialSearch(qw.ContinuousWalk(qw.Complete(64)), 9))
-    assert program.simulate().success_probability > 0.999
-    assert program.cost().queries > 0
+    program = qw.compile(qw.SpatialSearch(qw.ContinuousWalk(qw.Complete(64)), 9))
+    assert program.verify(engine="sparse").max_error < 1e-12
+    assert program.simulate(engine="sparse").success_probability > 0.999
+    assert program.cost().queries == 9
+
+
+@pytest.mark.parametrize(("gamma", "marked", "time"), [(1, [2], 3), (0.02, [0, 3, 4], 30)])
+def test_search_on_the_complete_graph_is_exact_off_resonance(gamma, marked, time):
+    walk = qw.ContinuousWalk(qw.Complete(7), gamma=gamma, hamiltonian="laplacian")
+    assert assert_verifies(qw.SpatialSearch(walk, marked, time=time)).error == 0
+
+
+def test_search_of_an_astronomic_complete_graph_takes_about_as_many_queries_as_grovers():
+    search = qw.SpatialSearch(qw.ContinuousWalk(qw.Complete(2**64)), 9)
+    assert 1 < qw.compile(search).cost().queries / (math.pi / 4 * 2**32) < 1.25
+
+
+def test_an_endless_time_is_refused():
+    with pytest.raises(qw.InputError, match="shorter time"):
+        qw.compile(qw.Evolution(qw.ContinuousWalk(qw.Cycle(9)), time=1e300))
 
 
 def test_a_long_cycle_takes_a_formula_and_simulates_sparsely():
@@ -120,7 +137,7 @@ def test_a_long_cycle_takes_a_formula_and_simulates_sparsely():
 @pytest.mark.parametrize("epsilon", [1e-2, 1e-6, 1e-9])
 def test_the_stated_error_holds_and_is_not_far_too_high(epsilon):
     problem = qw.Evolution(qw.ContinuousWalk(nx.bull_graph()), time=2, start=0)
-    program = qw.compile(problem, epsilon=epsilon)
+    program = qw.compile(problem, epsilon=epsilon, optimize="qubits")
     error = program.verify(engine="sparse").checks[0].error
     assert error <= stated_error(program) <= min(epsilon, 30 * error)
 

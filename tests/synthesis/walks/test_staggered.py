@@ -105,6 +105,11 @@ def test_the_default_step_on_a_cycle_is_one_increment():
     assert qw.compile(qw.StaggeredWalk(qw.Cycle(2**10))).cost().toffoli == 2 * 10 - 7
 
 
+def test_the_unbounded_diagonal_lattice_has_no_cover():
+    with pytest.raises(qw.InputError, match="DiagonalTorus"):
+        qw.StaggeredWalk(qw.DiagonalLattice(2))
+
+
 def test_encode():
     program = qw.compile(qw.Evolution(qw.StaggeredWalk(qw.Torus(6, 5)), steps=0, start=(4, 3)))
     assert program.final_state("sparse").read(range(program.width)) == [program.encode((4, 3))]

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
+from decimal import ROUND_UP, Context
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from qwcircuits.errors import InputError
 from qwcircuits.limits import format_count
 from qwcircuits.models.walks.continuous import ContinuousWalk
 from qwcircuits.synthesis.layout import Layout
@@ -16,6 +18,8 @@ from qwcircuits.synthesis.walks.sites.base import Sites, VertexCircuit
 from qwcircuits.synthesis.walks.sites.pair_gates import Turn
 
 _MOST_ENTRIES_MEASURED = 400_000
+_MOST_RADIANS = 1e150
+_ROUNDING_PER_SWEEP = 1e-16
 
 
 class Term(NamedTuple):
@@ -52,9 +56,12 @@ class ContinuousCircuit(TimedCircuit, VertexCircuit):
             f"order {each.formula.order} in {format_count(each.steps)} step{'s' * (each.steps > 1)}"
             for each in self._schedules
         )
+        error = Context(prec=2, rounding=ROUND_UP).create_decimal(self.b.error_spent)
+        rounding = _ROUNDING_PER_SWEEP * sum(each.sweeps for each in self._schedules)
+        aside = ", with its angles taken as exact" if rounding > self.b.plan.epsilon else ""
         note = (
             f"The evolution is a product formula of {' and of '.join(used)}. Its error is at most "
-            f"{self.b.error_spent:.1e} in operator norm; a smaller epsilon (--epsilon) lowers it."
+            f"{float(error):.1e} in operator norm{aside}; epsilon (--epsilon) sets that."
         )
         return replace(super().layout(), notes=(note,))
 
@@ -90,17 +97,31 @@ class ContinuousCircuit(TimedCircuit, VertexCircuit):
                 term.evolve(time)
             return
         norm = sum(term.norm for term in terms)
+        self.check_length(norm * time)
         chosen = _schedule(time, b.plan.epsilon * share, norm, model, arguments)
         self._schedules.append(chosen)
         b.error_spent += chosen.error
-        length = time / chosen.steps
-        (_, end), *inner, _ = chosen.formula.factors(len(terms))
+        self.alternate(terms, time, chosen.formula.factors(len(terms)), chosen.steps)
+
+    def check_length(self, radians: float) -> None:
+        if not radians < _MOST_RADIANS:
+            raise InputError(
+                f"The walk turns through {radians:.3g} radians, and a product formula takes up to "
+                f"{_MOST_RADIANS:.0e}. Give a shorter time or a smaller gamma."
+            )
+
+    def alternate(
+        self, terms: Sequence[Term], time: float, factors: Sequence[tuple[int, float]], steps: int
+    ) -> None:
+        """Repeat a palindrome of terms, each given by its number and its share of a step."""
+        b, length = self.b, time / steps
+        (_, end), *inner, _ = factors
         terms[0].evolve(end * length)
         # The last factor of a step merges with the first of the next.
-        with b.repeat(chosen.steps), b.section("product formula"):
-            for number, part in [*inner, (0, end if chosen.steps == 1 else 2 * end)]:
+        with b.repeat(steps), b.section("alternation"):
+            for number, part in [*inner, (0, end if steps == 1 else 2 * end)]:
                 terms[number].evolve(part * length)
-        if chosen.steps > 1:
+        if steps > 1:
             terms[0].evolve(-end * length)
 
 

@@ -1,7 +1,8 @@
 """The continuous walks that are exact at any size: hypercube, complete and complete bipartite.
 
 A search is a product formula of two terms, the walk and the oracle. They fail to commute only on
-the few states that the walk makes from the marks, so the formula's error is measured there.
+the few states that the walk makes from the marks, so the formula's error is measured there. On the
+complete graph those are two, and angles can be found that leave no error.
 """
 
 import math
@@ -16,6 +17,7 @@ from qwcircuits.models.readout import Field, Readout
 from qwcircuits.models.walks.continuous import ContinuousWalk
 from qwcircuits.synthesis.layout import Values, bits_for
 from qwcircuits.synthesis.preparation import prepare_uniform, unprepared
+from qwcircuits.synthesis.walks.continuous.alternation import exact_steps
 from qwcircuits.synthesis.walks.continuous.base import ContinuousCircuit, Term
 from qwcircuits.synthesis.walks.continuous.formulas import Spectrum
 from qwcircuits.synthesis.walks.sites.base import Sites
@@ -53,7 +55,13 @@ class CompleteCircuit(ContinuousCircuit):
     def evolve(self, time: float, marked: Sequence[int]) -> None:
         n = self.sites.count
         terms = [Term(self._hop, self.rate * n / 2), *self.oracle(marked)]
-        self.run(terms, time, _complete_model, self.rate * n, len(marked) / n)
+        shape = self.rate * n, len(marked) / n
+        if marked:
+            self.check_length(time * max(shape[0], 1))
+        if exact := exact_steps(time, *shape):
+            self.alternate(terms, time, *exact)
+        else:
+            self.run(terms, time, _complete_model, *shape)
         if self.walk.hamiltonian == "laplacian":
             self.b.phase(-self.rate * n * time)
         else:  # −γA is −γn|s⟩⟨s|, plus γ where there are no loops
