@@ -42,7 +42,8 @@ class Runs:
         for name in options:
             require_choice("An option", name, [each.name for each in fields(CompileOptions)])
         self.error, self.options = error, CompileOptions(**options)
-        self.engine = require_choice("engine", engine, (*simulation.ENGINES, "reference"))
+        require_choice("engine", engine, (*simulation.ENGINES, "reference"))
+        self.engine = "sparse" if engine == "auto" else engine  # it is quicker on many small runs
         self.random = np.random.default_rng(None if seed is None else require_integer("seed", seed))
         self._known: dict[Problem, Distribution] = {}
 

@@ -1,7 +1,7 @@
 """Grover's search for an unknown number of solutions (Boyer, Brassard, Høyer and Tapp, 1998)."""
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
@@ -43,7 +43,8 @@ def find_solution(
     check_memory(program)
     ranges, missed = _ranges(oracle.size, runs)
     schedule = [int(runs.random.integers(limit)) for limit in ranges]
-    if engine in ("auto", "sparse"):
+    outcomes: Iterable[Hashable]
+    if runs.engine == "sparse":
         outcomes = _from_one_simulation(program, schedule, runs)
     else:
         outcomes = (runs.shot(replace(problem, iterations=count)) for count in schedule)

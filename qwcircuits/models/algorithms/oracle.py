@@ -49,9 +49,8 @@ class Oracle(ABC):
     def marked(size: int, items: Iterable[int] | int) -> "Oracle":
         """The oracle that accepts `items` among the integers below `size`."""
         size = require_integer("size", size, minimum=1)
-        if isinstance(items, Integral) or not isinstance(items, Iterable):
-            items = [items]
-        chosen = sorted({require_integer("A marked item", item) for item in items})
+        listed = items if isinstance(items, Iterable) else [items]
+        chosen = sorted({require_integer("A marked item", item) for item in listed})
         if chosen and chosen[-1] >= size:
             raise InputError(
                 f"Item {chosen[-1]} is outside a search of size {size}; "

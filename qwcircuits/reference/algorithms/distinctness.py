@@ -60,7 +60,7 @@ def _amplified(problem: ElementDistinctness, dense: bool | None) -> System:
     collides = np.array(
         [[problem.is_solution((i, j)) for i in range(length)] for j in range(length)]
     )
-    oracle = algebra.diagonal(1.0 - 2 * collides[sample, y[:, None]].any(axis=1))
+    oracle = algebra.diagonal(np.where(collides[sample, y[:, None]].any(axis=1), -1.0, 1.0))
     on_y = algebra.product([oracle, algebra.reflection(group_states(np.arange(size) // length))])
     start = algebra.power(on_y, problem.t2) @ np.full(size, size**-0.5, dtype=complex)
     factors = {"oracle": oracle, "diffusion": reflection_about(start)}

@@ -164,7 +164,8 @@ def _add_one(b: Builder, counter: Wires, literals: Literals) -> None:
     """An increment that is built once for each shape, with idle wires to borrow."""
     controls = list(map(wire_of, literals))
     idle = list(islice(b.idle_wires((*counter, *controls)), len(counter) + len(controls)))
-    with b.computed(lambda: [b.x(~literal) for literal in literals if literal < 0]):
+    negated = [~literal for literal in literals if literal < 0]
+    with b.computed(b.xor, negated, (1 << len(negated)) - 1):
         b.call(_controlled_increment, (counter, controls, idle))
 
 

@@ -122,7 +122,7 @@ def _restructured(old: Logic, share_pairs: bool) -> Logic:
 
 def _shared_pairs(logic: Logic, nodes: list[int]) -> dict[int, tuple[int, ...]]:
     """For each narrow AND, the commonest of its pairs, if another AND has that pair too."""
-    users: defaultdict[tuple[int, ...], list[int]] = defaultdict(list)
+    users: defaultdict[tuple[int, int], list[int]] = defaultdict(list)
     for node in nodes:
         if len(factors := logic.factors(node)) <= _WIDEST_PAIRED:
             for pair in combinations(factors, 2):

@@ -152,6 +152,7 @@ def test_counting_is_costed_at_any_size():
         (lambda: qw.PhaseEstimation([[1, 1], [0, 1]], 2), "not unitary"),
         (lambda: qw.PhaseEstimation(np.eye(2), 2, start=2), "below 2"),
         (lambda: qw.PhaseEstimation(qw.CoinedWalk(qw.Line()), 2, start=0), "finite"),
+        (lambda: qw.compile(qw.PhaseEstimation(np.eye(2), 2)).simulate(each_step=True), "ends"),
         (lambda: qw.Counting(qw.Oracle.marked(4, 1), 0), "bits is 0"),
         (lambda: qw.Counting(qw.Oracle.marked(4, 1), 2).interval(1), "outcome is 1"),
     ],
