@@ -9,6 +9,10 @@ import pytest
 from scipy.special import jv
 
 import qwcircuits as qw
+from qwcircuits import reference
+from qwcircuits.emulation import SparseState, run_sparse
+from qwcircuits.program.emitted import Emitted
+from qwcircuits.program.options import CompileOptions
 from tests.walk_checks import (
     assert_linear_in_bits,
     assert_verifies,
@@ -140,6 +144,39 @@ def test_the_stated_error_holds_and_is_not_far_too_high(epsilon):
     program = qw.compile(problem, epsilon=epsilon, optimize="qubits")
     error = program.verify(engine="sparse").checks[0].error
     assert error <= stated_error(program) <= min(epsilon, 30 * error)
+
+
+@pytest.mark.parametrize(
+    "graph",
+    [
+        qw.Torus(3, 4),
+        qw.Path(6),
+        qw.Hypercube(4),
+        qw.CompleteBipartite(2, 5),
+        qw.Star(3, loop=1),
+        qw.Circulant(7, [1, 2]),
+    ],
+    ids=repr,
+)
+def test_the_error_bounds_the_operator_norm(graph):
+    walk = qw.ContinuousWalk(graph, gamma=0.4, hamiltonian=HAMILTONIANS[graph.order % 2])
+    search = qw.SpatialSearch(walk, some_vertices(graph)[1:], time=6)
+    built = assert_verifies(search, 2, 1e-2)
+    system, width = reference.system(search), built.width
+    fields = built.layout.encode(system.basis)
+    tags = range(width, width + 4)
+
+    def columns(matrix):
+        rows, numbers = np.nonzero(matrix)
+        placed = [(wires, values[rows]) for wires, values in fields]
+        return SparseState.from_fields(tags.stop, [*placed, (tags, numbers)], matrix[rows, numbers])
+
+    step = Emitted(built, CompileOptions()).section("step")
+    found = run_sparse(step, tags.stop, columns(np.eye(graph.order)))
+    slip = np.zeros((1 << width, 16), complex)
+    for state, sign in ((found, 1), (columns(system.operators["step"]), -1)):
+        slip[state.read(range(width)), state.read(tags)] += sign * state.amplitudes
+    assert 0 < np.linalg.norm(slip, 2) <= built.error <= 5e-3
 
 
 def test_no_time_is_no_gates():

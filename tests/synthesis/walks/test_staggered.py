@@ -42,6 +42,12 @@ def test_families_with_their_default_covers(graph):
     assert_verifies(qw.SpatialSearch(swapping, some_vertices(graph), steps=2, tulsi=0.4))
 
 
+@pytest.mark.parametrize("size", [15, 46])
+def test_an_amplified_uniform_state(size):
+    search = qw.SpatialSearch(qw.StaggeredWalk(qw.Complete(size), angles=1), 3, steps=1, tulsi=0.4)
+    assert_verifies(search, **{"uniform state": "amplified"})
+
+
 def test_in_the_fourier_basis():
     walk = qw.StaggeredWalk(qw.Torus(16, 4), angles=[0.3, 1, math.pi / 2, math.pi / 2])
     assert_verifies(qw.Evolution(walk, steps=2, start=(15, 1)), 1, frame="fourier")

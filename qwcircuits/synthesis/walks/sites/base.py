@@ -10,8 +10,9 @@ from qwcircuits.blocks import Builder
 from qwcircuits.graphs import Graph, Network
 from qwcircuits.models.amplitudes import Vector
 from qwcircuits.models.readout import Readout
+from qwcircuits.synthesis.amplified_uniform import prepare_uniform_for_t
 from qwcircuits.synthesis.layout import Basis, Fields, Values, bits_for
-from qwcircuits.synthesis.preparation import prepare_state, prepare_uniform
+from qwcircuits.synthesis.preparation import prepare_state
 from qwcircuits.synthesis.selection import select
 from qwcircuits.synthesis.walks.base import WalkCircuit
 
@@ -36,7 +37,7 @@ class Sites:
 
     def spread(self) -> None:
         """From zero to the uniform state."""
-        prepare_uniform(self.b, self.pos, self.count)
+        prepare_uniform_for_t(self.b, self.pos, self.count)
 
     def place(self, amplitudes: Mapping[int, complex]) -> None:
         """From zero to a state on vertex indices."""
