@@ -86,11 +86,13 @@ class _Walker:
         touched: Sequence[int] = gate.qubits if wires is None else [wires[q] for q in gate.qubits]
         if gate.bit is not None:
             touched = [*touched, ~(gate.bit if wires is None else wires[gate.bit])]
-        if touched:
-            level = max([front[q] for q in touched])
-            level += self._counted is None or gate.name in self._counted
-            for wire in touched:
-                front[wire] = level
+        level = 0
+        for wire in touched:  # faster than max(), and this is the innermost loop
+            if front[wire] > level:
+                level = front[wire]
+        level += self._counted is None or gate.name in self._counted
+        for wire in touched:
+            front[wire] = level
 
     def _repeat(self, call: Call, front: list[int]) -> None:
         if call.times < 3:

@@ -76,7 +76,6 @@ def is_circuit_file(text: str) -> bool:
 
 def read_circuit(path: str) -> "QuantumCircuit":
     from qiskit import qasm2, qasm3, qpy
-    from qiskit.exceptions import MissingOptionalLibraryError
 
     from qwcircuits.formats.text import read_text
 
@@ -90,10 +89,6 @@ def read_circuit(path: str) -> "QuantumCircuit":
             known = qasm2.LEGACY_CUSTOM_INSTRUCTIONS
             return qasm2.loads(content, include_path=(), custom_instructions=known)
         return qasm3.loads(content)
-    except MissingOptionalLibraryError:
-        raise InputError(
-            f"{path} is OpenQASM 3; pip install qiskit-qasm3-import, or give OpenQASM 2 or QPY."
-        ) from None
     except Exception as error:  # Qiskit's readers raise many kinds on a damaged file
         raise InputError(
             f"{path} cannot be read ({str(error) or type(error).__name__}); "
