@@ -73,7 +73,7 @@ class Branching:
                 else:
                     self._controls[index, digit] = wire
         # Most gates are real and have no controls, and take a third of the arithmetic.
-        self._plain = ~self._matrices.imag.any(axis=(1, 2)) & [not gate.controls for gate in gates]
+        self._plain = np.array([not g.controls and not np.imag(g.table).any() for g in gates])
         self._place_keys: dict[int, np.ndarray] = {}
 
     def apply(self, rows: Rows, budget: Budget) -> Rows:

@@ -66,14 +66,14 @@ def _run(
         term, end = end, end + int(np.int64(instructions[number, 3]))
         if length < _SHORT and kind in (COMBINE, REVERSE):
             way = _FORWARDS if kind == COMBINE else _BACKWARDS
-            i = unsigned(0)
-            while i < length:
+            lag = unsigned(0)
+            while lag < length:
                 total, k = zero, unsigned(term)
                 while k < unsigned(end):
-                    total += coefficients[k] * x[addresses[k] + i]
+                    total += coefficients[k] * x[addresses[k] + lag]
                     k += _FORWARDS
-                y[target + way * i] = total
-                i += _FORWARDS
+                y[target + way * lag] = total
+                lag += _FORWARDS
         elif kind in (COMBINE, SCRATCH):
             out = y if kind == COMBINE else x
             _combine(x, out, target, _FORWARDS, length, addresses, coefficients, term, end)
