@@ -20,7 +20,9 @@ WalkProblem = Evolution | SpatialSearch
 
 
 def unsuitable(given: object, expected: str) -> InputError:
-    shown = f"a {type(given).__name__}" if isinstance(given, Problem) else reprlib.repr(given)
+    name = type(given).__name__
+    article = "an" if name[0] in "AEIOU" else "a"
+    shown = f"{article} {name}" if isinstance(given, Problem) else reprlib.repr(given)
     return InputError(f"This is {shown}; give {expected}.")
 
 

@@ -111,6 +111,11 @@ class Graph(ABC):
         )
 
 
+def without_array(vertex: object) -> object:
+    """A NumPy row of coordinates as a tuple, and any other label as it is."""
+    return tuple(vertex.tolist()) if isinstance(vertex, np.ndarray) and vertex.ndim == 1 else vertex
+
+
 def whole_number_below(value: object, limit: int) -> int | None:
     if isinstance(value, Integral) and not isinstance(value, bool) and 0 <= int(value) < limit:
         return int(value)

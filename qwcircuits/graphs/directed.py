@@ -53,8 +53,11 @@ def _require_regular(graph: Network) -> None:
     degree = len(graph.adjacency[0])
     for index, heads in enumerate(graph.adjacency):
         if len(heads) != degree or entering[index] != degree:
+            is_balanced = entering[index] == len(heads)
+            unlike = f", but {graph.vertex(0)!r} has {degree}" if is_balanced else ""
             raise InputError(
-                f"Vertex {graph.vertex(index)!r} has {entering[index]} arcs in and {len(heads)} "
-                "out, and a coined walk on a directed graph needs one number for both, at every "
-                "vertex. Use a SzegedyWalk, or give graph.to_undirected()."
+                f"A coined walk on a directed graph needs one degree, in and out, at every vertex. "
+                f"Vertex {graph.vertex(index)!r} has in-degree {entering[index]} and out-degree "
+                f"{len(heads)}{unlike}. Use a SzegedyWalk (--model szegedy), or give "
+                "graph.to_undirected() (--undirected)."
             )

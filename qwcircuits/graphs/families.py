@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 
 from qwcircuits.errors import require_flag, require_integer
-from qwcircuits.graphs.base import Graph, whole_number_below
+from qwcircuits.graphs.base import Graph, whole_number_below, without_array
 
 
 @dataclass(frozen=True, repr=False)
@@ -158,6 +158,7 @@ class Johnson(Graph):
         return tuple(reversed(members))
 
     def find(self, vertex: object) -> int | None:
+        vertex = without_array(vertex)
         if not isinstance(vertex, tuple | list | set | frozenset) or len(vertex) != self.k:
             return None
         members = {m for x in vertex if (m := whole_number_below(x, self.n)) is not None}

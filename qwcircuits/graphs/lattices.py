@@ -11,7 +11,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from qwcircuits.errors import InputError, require_integer
-from qwcircuits.graphs.base import Graph
+from qwcircuits.graphs.base import Graph, without_array
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -31,6 +31,11 @@ class Box(Graph):
         name = type(self).__name__
         if not sides:
             raise InputError(f"A {name} has no sides here; give at least one, as in {name}(8, 8).")
+        if not self.has_integer_labels and isinstance(sides[0], tuple | list | np.ndarray):
+            raise InputError(
+                f"A {name}'s first side is {sides[0]!r}; give each side as an argument of its "
+                f"own, as in {name}(8, 8) or {name}(*sides)."
+            )
         what = f"A {name.lower()}'s {'size' if self.has_integer_labels else 'side'}"
         sides = tuple(require_integer(what, side, minimum=1) for side in sides)
         vars(self).update(sides=sides, origin=(0,) * len(sides))
@@ -81,7 +86,7 @@ class Box(Graph):
         return list(zip(self.strides, self.sides, strict=True))
 
     def _point(self, vertex: object) -> tuple[int, ...] | None:
-        point = (vertex,) if self.has_integer_labels else vertex
+        point = (vertex,) if self.has_integer_labels else without_array(vertex)
         if not isinstance(point, tuple | list) or len(point) != len(self.sides):
             return None
         if not all(isinstance(x, Integral) and not isinstance(x, bool) for x in point):

@@ -1,5 +1,6 @@
 """Any networkx graph, frozen as a list of arcs."""
 
+import reprlib
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -50,7 +51,9 @@ class Network(Graph):
 
     def __repr__(self) -> str:
         kind = "directed graph" if self.directed else "graph"
-        return f"the {kind} with {self.order} vertices and {self.edges} edges"
+        vertices = "vertex" if self.order == 1 else "vertices"
+        edges = "edge" if self.edges == 1 else "edges"
+        return f"the {kind} with {self.order} {vertices} and {self.edges} {edges}"
 
     @property
     def order(self) -> int:
@@ -102,7 +105,12 @@ def as_graph(graph: object) -> Graph:
 
     if isinstance(graph, nx.Graph):
         return Network.of(graph)
+    if hasattr(graph, "shape") and not isinstance(graph, type):
+        converter = "from_scipy_sparse_array" if hasattr(graph, "tocsr") else "from_numpy_array"
+        raise InputError(
+            f"The graph is an array; for an adjacency matrix, give networkx.{converter}(array)."
+        )
     raise InputError(
-        f"The graph is a {type(graph).__name__}; give a family such as Cycle(8) or Torus(4, 4), "
+        f"The graph is {reprlib.repr(graph)}; give a family such as Cycle(8) or Torus(4, 4), "
         "a networkx graph, or read_graph(path)."
     )

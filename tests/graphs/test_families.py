@@ -146,7 +146,7 @@ def test_a_regular_digraph_splits_into_permutations(seed):
         (lambda: Johnson(4, 2).index((1, 1)), "2 different"),
         (lambda: as_graph(nx.path_graph(2)).index([0]), "are 0, 1"),
         (lambda: as_graph(nx.Graph()), "no vertices"),
-        (lambda: as_graph("karate"), "is a str"),
+        (lambda: as_graph("karate"), "is 'karate'"),
     ],
 )
 def test_bad_input(build, message):

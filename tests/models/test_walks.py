@@ -100,7 +100,7 @@ def test_notes():
         (lambda: CoinedWalk(nx.empty_graph(2)), "no edge to walk on"),
         (lambda: CoinedWalk(Complete(4), shift="moving"), "needs directions"),
         (lambda: CoinedWalk(ONE_WAY, shift="flip-flop"), "reverse of every arc"),
-        (lambda: CoinedWalk(nx.DiGraph([(0, 1)])), "0 arcs in and 1 out"),
+        (lambda: CoinedWalk(nx.DiGraph([(0, 1)])), "in-degree 0 and out-degree 1"),
         (lambda: CoinedWalk(Cycle(4), coin="pauli"), "choose one of"),
         (lambda: CoinedWalk(Cycle(4), coin=[[1, 1], [0, 1]]), "not unitary"),
         (lambda: CoinedWalk(Cycle(4), coin=np.eye(3)), "3×3.*degree 2"),

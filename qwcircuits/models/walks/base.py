@@ -102,7 +102,7 @@ def require_undirected(graph: Graph, model: str) -> Graph:
     if graph.directed:
         raise InputError(
             f"The graph is directed, and a {model} needs the reverse of every arc. "
-            "Give graph.to_undirected(), or use a SzegedyWalk."
+            "Give graph.to_undirected() (--undirected), or use a SzegedyWalk (--model szegedy)."
         )
     return graph
 

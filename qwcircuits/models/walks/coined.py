@@ -176,7 +176,7 @@ class CoinedWalk(Walk):
         if self.shift == "flip-flop" and self.graph.directed:
             raise InputError(
                 "The graph is directed, and the flip-flop shift needs the reverse of every arc. "
-                "Use shift='moving', or give graph.to_undirected()."
+                "Use shift='moving', or give graph.to_undirected() (--undirected)."
             )
         if self.weighted:
             require_positive_weights(self.graph)
@@ -185,7 +185,8 @@ class CoinedWalk(Walk):
         shared = self.coin_by_step or (self.coin,)
         if (self.weighted or self.loop_weight not in (None, 1)) and set(shared) != {"grover"}:
             raise InputError(
-                "Weights shape the Grover coin only; use it, or leave the weights out."
+                "Weights shape the Grover coin only, and this walk has another. Give "
+                "coin='grover' (--coin grover), or leave the weights out."
             )
         degrees = self.degrees
         if self.coin_by_vertex and isinstance(self.graph, Network):

@@ -23,10 +23,12 @@ is I − 2|η, +⟩⟨η, +| ⊗ P. In place of U's factors come "forward", whic
 "direction" are 0, and "backward", its inverse where "tulsi" is 0 and "direction" is 1.
 """
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Any
+
+import numpy as np
 
 from qwcircuits.errors import InputError, require_choice, require_flag, require_integer
 from qwcircuits.graphs import Unbounded
@@ -71,7 +73,7 @@ class Evolution(Problem):
         steps, time = _duration(walk, steps, time)
         if steps is None and time is None:
             name = "time" if walk.is_continuous else "steps"
-            raise InputError(f"The evolution has no length; give {name}.")
+            raise InputError(f"The evolution has no length; give {name} (--{name}).")
         amplitudes = None if start is None else start_amplitudes(walk, start)
         set_fields(
             self,
@@ -126,11 +128,14 @@ class Evolution(Problem):
 
     def describe(self) -> dict[str, object]:
         keys = [key.as_tuple() if isinstance(key, Arc) else key for key in self.start or ()]
+        amplitudes = list((self.start or {}).values())
         return {
             "problem": "evolution",
             **self.walk.describe(),
             **_describe_duration(self.walk, self.steps, self.time),
             "start": keys or "uniform",
+            **({"start_amplitudes": _written(amplitudes)} if len(set(amplitudes)) > 1 else {}),
+            **({"coin_state": _written(self.coin_state)} if self.coin_state else {}),
             **({"absorbing": list(self.absorbing)} if self.absorbing else {}),
         }
 
@@ -283,9 +288,14 @@ def _describe_duration(walk: Walk, steps: int | None, time: float | None) -> dic
     return {"time": time} if walk.is_continuous else {"steps": steps}
 
 
+def _written(amplitudes: Iterable[complex]) -> list[str]:
+    """Amplitudes as they are typed, which JSON can hold too."""
+    return [f"{a:.6g}" if a.imag else f"{a.real:.6g}" for a in amplitudes]
+
+
 def _tulsi_setting(tulsi: object) -> bool | float:
-    if isinstance(tulsi, bool):
-        return tulsi
+    if isinstance(tulsi, bool | np.bool_):
+        return bool(tulsi)
     if not isinstance(tulsi, Real) or not 0 < float(tulsi) <= 1:
         raise InputError(f"tulsi is {tulsi!r}; give True, False, or sin η above 0 and at most 1.")
     return float(tulsi)

@@ -1,7 +1,10 @@
 """The start of an evolution: a superposition of vertices, of arcs, or of named states."""
 
+import reprlib
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
+
+import numpy as np
 
 from qwcircuits.errors import InputError, require_integer
 from qwcircuits.models.amplitudes import as_state
@@ -60,4 +63,9 @@ def _key(walk: Walk, given: object) -> Hashable:
     if is_arc and isinstance(given, tuple) and given[0] in graph and given[1] in graph:
         k = require_integer("The number of a parallel arc", given[2]) if given[2:] else 0
         return Arc(graph.label(given[0]), graph.label(given[1]), k)
+    if isinstance(given, list | set | np.ndarray) and given not in graph:
+        raise InputError(
+            f"start is {reprlib.repr(given)}, which is not a vertex of {graph}. Give one vertex, "
+            "or for a superposition a mapping from vertices to amplitudes, such as {0: 1, 1: 1j}."
+        )
     return graph.label(given)
