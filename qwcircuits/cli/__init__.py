@@ -15,6 +15,7 @@ from qwcircuits.cli.report import ARGUMENTS, Report
 from qwcircuits.errors import InputError
 
 _INTERRUPTED = 130
+_READER_GONE = 141
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -24,9 +25,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         outcome = app(arguments or ["--help"], prog_name="qwcircuits", standalone_mode=False)
-        if isinstance(outcome, Report):
-            return outcome.finish()
-        return outcome or 0
+        status = outcome.finish() if isinstance(outcome, Report) else outcome or 0
+        sys.stdout.flush()
+        return status
     except InputError as error:
         return _fail(str(error), 2)
     except typer.TyperException as error:
@@ -35,9 +36,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _fail("The memory ran out. --cost-only works at any size.", 2)
     except (KeyboardInterrupt, typer.Abort):
         return _fail("Stopped.", _INTERRUPTED)
-    except BrokenPipeError:  # the reader has gone, as after `| head`
+    except (BrokenPipeError, SystemExit) as error:
+        # The reader has gone, as after `| head`. Typer makes that status 1, our failed cross-check.
+        if isinstance(error, SystemExit) and not isinstance(error.__context__, BrokenPipeError):
+            raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
+        return _READER_GONE
 
 
 def _fail(message: str, status: int) -> int:

@@ -1,6 +1,7 @@
 """The subcommands, by name."""
 
-from typing import Annotated
+from collections.abc import Callable
+from typing import Annotated, Any
 
 import typer
 
@@ -20,7 +21,7 @@ from qwcircuits.cli.options import with_option_groups
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
-_COMMANDS = {
+_COMMANDS: dict[str, Callable[..., Any]] = {
     "walk": walks.walk,
     "search": walks.search,
     "grover": algorithms.grover,

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from qwcircuits.cli.numbers import whole_numbers
+from qwcircuits.cli.waiting import waiting
 from qwcircuits.errors import InputError
 
 _FAMILIES = {
@@ -62,7 +63,9 @@ class GivenGraph:
 @dataclass(frozen=True)
 class GraphOptions:
     graph: Annotated[str, Argument(help=f"A graph file, or one like these: {_CHOICES}.")]
-    format: Annotated[str | None, Option(help="The file's format, if it is unclear.")] = None
+    format: Annotated[
+        str | None, Option(help="The file's format, such as edgelist or matrix, if it is unclear.")
+    ] = None
     directed: Annotated[
         bool | None, Option("--directed/--undirected", help="Whether the file's edges are arcs.")
     ] = None
@@ -91,12 +94,15 @@ class GraphOptions:
 
 def _read(path: str, options: dict[str, Any]) -> GivenGraph:
     from qwcircuits.formats.graph_files import read_graph
+    from qwcircuits.formats.text import counted
 
     if not set(path) & set("./\\") and not Path(path).exists():
         raise InputError(f"{path!r} is neither a file nor a known graph; try one like {_CHOICES}.")
-    graph = read_graph(path, **options)
+    with waiting("Reading the graph"):
+        graph = read_graph(path, **options)
     kind = "directed" if graph.is_directed() else "undirected"
-    read = f"Read {len(graph):,} vertices and {graph.number_of_edges():,} {kind} edges from {path}."
+    vertices = "1 vertex" if len(graph) == 1 else f"{len(graph):,} vertices"
+    read = f"Read {vertices} and {counted(graph.number_of_edges(), f'{kind} edge')} from {path}."
     return GivenGraph(graph, (read, *graph.graph.get("notes", ())))
 
 

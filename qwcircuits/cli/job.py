@@ -9,6 +9,7 @@ from qwcircuits.cli import pictures, sections, targets
 from qwcircuits.cli.device import EVERY_DEVICE, DeviceOptions, DeviceWork
 from qwcircuits.cli.options import CircuitOptions, OutputOptions, RunOptions
 from qwcircuits.cli.report import Report
+from qwcircuits.cli.waiting import waiting
 from qwcircuits.errors import InputError, LimitError, require_choice
 from qwcircuits.formats.atomic import check_writable
 
@@ -59,8 +60,9 @@ def do_job(
     if job.device.target == EVERY_DEVICE:
         return targets.compare(problem, job, notes)
     report = Report(job.output.json)
-    device = DeviceWork(problem, job, report) if job.device.is_used else None
-    program = device.program if device else compile_with(problem, job.circuit.checked())
+    with waiting("Compiling"):
+        device = DeviceWork(problem, job, report) if job.device.is_used else None
+        program = device.program if device else compile_with(problem, job.circuit.checked())
     sections.show_problem(report, program.problem)
     report.note(*notes, *program.notes)
     if device is None:
@@ -85,14 +87,16 @@ def do_job(
 
 
 def _simulate(program: "Program", run: RunOptions) -> "Result":
-    return program.simulate(
-        engine=run.engine, shots=run.shots, seed=run.seed, progress=sys.stderr.isatty()
-    )
+    with waiting("Simulating"):
+        return program.simulate(
+            engine=run.engine, shots=run.shots, seed=run.seed, progress=sys.stderr.isatty()
+        )
 
 
 def _cross_check(report: Report, program: "Program", run: RunOptions) -> "Verification | None":
     try:
-        verification = program.verify(engine=run.engine, seed=run.seed or 0)
+        with waiting("Cross-checking"):
+            verification = program.verify(engine=run.engine, seed=run.seed or 0)
     except LimitError as error:
         report.section(f"Not cross-checked. {error}", verification=None)
         return None

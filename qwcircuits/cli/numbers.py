@@ -3,11 +3,14 @@
 import math
 import re
 
+from typer import BadParameter
+
 from qwcircuits.errors import InputError
 
-_WHOLE = re.compile(r"(-?\d{1,1000})(?:(?:\^|\*\*)(\d{1,4}))?")
+_WHOLE = re.compile(r"(-?\d{1,1000})(?:(?:\^|\*\*)(\d+))?")
 _ANGLE = re.compile(r"([+-]?)([0-9.]*)\*?(?:pi|π)(?:/([0-9.]+))?")
 _LARGEST_BASE = 1 << 32
+_EXPONENT_DIGITS = 4
 
 
 def whole_number(text: str, what: str) -> int:
@@ -17,9 +20,22 @@ def whole_number(text: str, what: str) -> int:
     1024
     """
     found = _WHOLE.fullmatch(text.strip())
-    if found is None or (found[2] and abs(int(found[1])) > _LARGEST_BASE):
+    if found is None:
         raise InputError(f"{what} is {text!r}; give a whole number, such as 12 or 2^20.")
+    if found[2] and (abs(int(found[1])) > _LARGEST_BASE or len(found[2]) > _EXPONENT_DIGITS):
+        raise InputError(
+            f"{what} is {text!r}, which is too large; give a base of at most 2^32 and an "
+            f"exponent below {10**_EXPONENT_DIGITS:,}."
+        )
     return int(found[1]) ** int(found[2] or 1)
+
+
+def whole_option(text: str) -> int:
+    """`whole_number` as the parser of an option."""
+    try:
+        return whole_number(text, "it")
+    except InputError as error:
+        raise BadParameter(str(error)) from None
 
 
 def whole_numbers(text: str, what: str, separators: str = ",") -> list[int]:

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from qwcircuits.cli.report import Report, table
+from qwcircuits.cli.waiting import waiting
 from qwcircuits.program.figures import COUNTS, FIGURES, SIGNS, write_figure
 
 if TYPE_CHECKING:
@@ -31,7 +32,8 @@ def show_problem(report: Report, problem: "Problem") -> None:
 def show_costs(report: Report, program: "Program", *, in_detail: bool) -> None:
     from qwcircuits.program.compiler import costs_by_basis
 
-    costs, basis = costs_by_basis(program), program.options.basis
+    with waiting("Counting gates"):
+        costs, basis = costs_by_basis(program), program.options.basis
     rows = [
         (label, *(write_figure(getattr(c, name), c.inexact.get(name)) for c in costs.values()))
         for name, label in FIGURES.items()

@@ -1,6 +1,5 @@
 """The options that describe a walk on a graph."""
 
-import json
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -100,13 +99,28 @@ def _by_vertex(flag: str, texts: list[str], given: GivenGraph) -> dict[Any, str]
 
 
 def _read_cover(path: Path, given: GivenGraph) -> list[list[list[Any]]]:
-    from qwcircuits.formats.text import read_text
+    from qwcircuits.formats.text import naming, parse_json, quote, read_text
+
+    def items(value: Any, what: str) -> list[Any]:
+        if not isinstance(value, list):
+            raise InputError(
+                f"{what} is {quote(value)}, not a list. Give a list of tessellations, each a list "
+                "of cliques, such as [[[0, 1], [2]], [[1, 2]]]."
+            )
+        return value
+
+    def vertex(value: Any) -> Any:
+        is_whole = isinstance(value, float) and value.is_integer()
+        return given.vertex(
+            str(int(value) if is_whole and str(value) not in given.graph else value)
+        )
 
     text = read_text(path)
-    try:
-        cover = [[list(clique) for clique in cliques] for cliques in json.loads(text)]
-    except (ValueError, TypeError, RecursionError) as error:
-        raise InputError(
-            f"{path} holds no cover ({error}); give JSON such as [[[0, 1], [2]], [[1, 2]]]."
-        ) from None
-    return [[[given.vertex(str(v)) for v in clique] for clique in cliques] for cliques in cover]
+    with naming(path):
+        return [
+            [
+                list(map(vertex, items(clique, "A clique")))
+                for clique in items(each, "A tessellation")
+            ]
+            for each in items(parse_json(text), "The cover")
+        ]

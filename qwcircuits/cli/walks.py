@@ -8,6 +8,7 @@ from typer import Option
 import qwcircuits as qw
 from qwcircuits.cli.graph_argument import GivenGraph, GraphOptions
 from qwcircuits.cli.job import JobOptions, do_job
+from qwcircuits.cli.numbers import whole_option
 from qwcircuits.cli.report import Report
 from qwcircuits.cli.walk_model import WalkOptions
 from qwcircuits.errors import InputError
@@ -22,7 +23,12 @@ def walk(
     graph: GraphOptions,
     *,
     steps: Annotated[
-        int | None, Option(help="How many steps. With none, one step as an operator.")
+        int | None,
+        Option(
+            parser=whole_option,
+            metavar="<int>",
+            help="How many steps. With none, one step as an operator.",
+        ),
     ] = None,
     time: Time = None,
     start: Annotated[
@@ -58,12 +64,15 @@ def search(
     graph: GraphOptions,
     *,
     mark: Annotated[list[str], Option(help="A marked vertex, such as 3,5. Repeat it for more.")],
-    steps: Annotated[int | None, Option(help="By default, the first peak of success.")] = None,
+    steps: Annotated[
+        int | None,
+        Option(parser=whole_option, metavar="<int>", help="By default, the first peak of success."),
+    ] = None,
     time: Time = None,
-    marking: Annotated[str | None, Option(help="coin, phase or sink.")] = None,
+    marking: Annotated[str | None, Option(help="coin, phase, sink or anomaly.")] = None,
     steps_per_query: Annotated[int | None, Option(help="Walk steps after each query.")] = None,
     tulsi: Annotated[bool, Option("--tulsi", help="Add Tulsi's control qubit.")] = False,
-    sin_eta: Annotated[float | None, Option(help="The same, with this angle.")] = None,
+    sin_eta: Annotated[float | None, Option(help="The same, with this sine of its angle.")] = None,
     model: WalkOptions,
     job: JobOptions,
 ) -> Report:

@@ -62,7 +62,9 @@ def parse_label(text: str, graph: "nx.Graph") -> Hashable:
         )
     labels = [str(vertex) for vertex in islice(graph, _LABELS_COMPARED)]
     close = [label for label in labels if label.casefold() == typed.casefold()]
-    if not close and not is_plain_integer(typed):
+    parts = [part.strip() for part in typed.split(",")]
+    is_several = len(parts) > 1 and set(parts) <= set(labels)
+    if not close and not is_several and not is_plain_integer(typed):
         close = difflib.get_close_matches(typed, labels, n=1)
     shown = ", ".join(map(quote, islice(graph, _LABELS_SHOWN)))
     if len(graph) > _LABELS_SHOWN:
@@ -70,6 +72,7 @@ def parse_label(text: str, graph: "nx.Graph") -> Hashable:
     raise InputError(
         f"The graph has no vertex {quote(text)}; give one of its labels: {shown}."
         + (f" Did you mean {quote(close[0])}?" if close else "")
+        + (" For several vertices, repeat the option." if is_several else "")
     )
 
 

@@ -44,8 +44,10 @@ def parse_number(text: str) -> complex | None:
         value = float(text.replace(",", "."))
     elif text.endswith("%") and is_decimal(text[:-1].rstrip()):
         value = float(text[:-1].replace(",", ".")) / 100
+    elif text[:1] + text[-1:] == "()":
+        value = None if _is_bracketed_amount(text) else _sum_of_terms(text[1:-1])
     else:
-        value = _sum_of_terms(text[1:-1] if text[:1] + text[-1:] == "()" else text)
+        value = _sum_of_terms(text)
     if value is None or not cmath.isfinite(value):
         return None
     return value if value.imag else value.real
@@ -66,6 +68,8 @@ def parse_numbers(
     values: dict[str, complex] = {}
     for cell in spellings:
         value = parse_number(cell)
+        if _is_bracketed_amount(cell):
+            raise fault(cell, "may be a spreadsheet's negative number; write it without brackets")
         if value is None:
             raise fault(cell, "is not a finite number; write one such as 2, 0.5 or 1/2")
         values[cell] = value
@@ -95,6 +99,11 @@ def parse_weights(
         if value.imag:
             raise InputError(f"Line {line}: the weight {quote(cell)} is complex; give a real one.")
     return [value.real for value in values]
+
+
+def _is_bracketed_amount(text: str) -> bool:
+    """Whether `text` is like (0.5), which the accounting format of spreadsheets writes for −0.5."""
+    return re.fullmatch(rf"\(\s*{_DECIMAL}\s*\)", text, re.IGNORECASE) is not None
 
 
 def _sum_of_terms(text: str) -> complex | None:
