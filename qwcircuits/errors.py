@@ -12,6 +12,10 @@ class LimitError(InputError):
     """The work asked for is past a limit on size or memory, and was refused."""
 
 
+class JobError(RuntimeError):
+    """A job failed, was cancelled, is not done yet, or could not be sent or reached."""
+
+
 def require_integer(name: str, value: object, *, minimum: int = 0) -> int:
     """Return `value` as a plain int, or raise an InputError that calls it `name`."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < minimum:

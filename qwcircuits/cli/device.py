@@ -32,6 +32,12 @@ class DeviceOptions:
     fractional: Annotated[bool, Option("--fractional", help="Allow fractional gates.")] = False
     dynamic: Annotated[bool, Option("--dynamic", help="Allow measuring early.")] = False
     noisy: Annotated[bool, Option("--noisy", help="Simulate with the device's noise.")] = False
+    noise_factor: Annotated[
+        float | None, Option(help="Multiply the device's errors, after routing for it.")
+    ] = None
+    layout_seed: Annotated[
+        int | None, Option(help="The seed of the search for a layout; --seed by default.")
+    ] = None
     submit: Annotated[
         bool, Option("--submit", help="Run on IBM's --target, or on its least busy device.")
     ] = False
@@ -62,12 +68,20 @@ class DeviceOptions:
         given = [f.name for f in fields(self) if getattr(self, f.name) is not f.default]
         for names, allowed, needed in (
             (_FOR_SUBMITTING, self.submit, "--submit"),
-            ("fractional dynamic noisy", self.is_used, "--target"),
+            ("fractional dynamic noisy noise_factor layout_seed", self.is_used, "--target"),
             ("every mitigate postselect", self.noisy or self.submit, "--noisy or --submit"),
         ):
             for name in names.split():
                 if name in given and not allowed:
                     raise InputError(f"--{name.replace('_', '-')} needs {needed}; add that.")
+        if self.noise_factor is not None:
+            from qwcircuits.sweeps.noise import require_noise
+
+            require_noise(self.noise_factor)
+            if self.submit:
+                raise InputError("A real device has its own noise; leave --noise-factor out.")
+        if self.layout_seed is not None:
+            require_integer("--layout-seed", self.layout_seed)
         if self.every is not None:
             require_integer("--every", self.every, minimum=1)
         if self.timeout is not None and not self.timeout >= 0:
@@ -174,15 +188,18 @@ class DeviceWork:
 
 def compile_for(problem: "Problem", job: "JobOptions", target: object) -> "DeviceProgram":
     from qwcircuits.program.device import compile_for_device
+    from qwcircuits.sweeps.noise import at_noise
 
-    return compile_for_device(
+    seed, factor = job.device.layout_seed, job.device.noise_factor
+    program = compile_for_device(
         problem,
         job.circuit.checked(),
         target,
         fractional=job.device.fractional,
         dynamic=job.device.dynamic,
-        seed=job.run.seed or 0,
+        seed=(job.run.seed or 0) if seed is None else seed,
     )
+    return program if factor is None else at_noise(program, factor)
 
 
 def _earlier_in_series(problem: "Problem", every: int | None) -> list["Problem"]:

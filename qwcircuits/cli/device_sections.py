@@ -10,7 +10,7 @@ import typer
 
 from qwcircuits.cli.report import Report, table
 from qwcircuits.cli.sections import outcome_text
-from qwcircuits.hardware.errors import JobError
+from qwcircuits.errors import JobError
 
 if TYPE_CHECKING:
     from qwcircuits.jobs.record import Record
@@ -24,6 +24,7 @@ LENGTHS = ("steps", "iterations", "t1")
 
 _OUTCOMES_SHOWN = 8
 _QUBITS_SHOWN = 12
+_STEPS_SHOWN = 8
 
 
 @contextmanager
@@ -67,6 +68,12 @@ def fidelity_text(fidelity: float | None) -> str:
 def qubits_text(qubits: Sequence[int]) -> str:
     more = ", …" * (len(qubits) > _QUBITS_SHOWN)
     return f"{len(qubits)}: {', '.join(map(str, qubits[:_QUBITS_SHOWN]))}{more}"
+
+
+def absorbed_lines(shares: Sequence[float]) -> list[str]:
+    by_step = ", ".join(f"{share:.4f}" for share in shares[:_STEPS_SHOWN])
+    more = ", …" * (len(shares) > _STEPS_SHOWN)
+    return [f"  Absorbed {sum(shares):.4f} in all; by step {by_step}{more}"] if shares else []
 
 
 def show_prediction(report: Report, program: "DeviceProgram", shots: int) -> None:
@@ -153,17 +160,25 @@ def collect(
 
     results, failures = job.collect(timeout, mitigate, postselect, tell)
     report.section(job=record_to_json(job.record))
-    show_results(report, results, "device_results")
+    show_results(report, results, "device_results", [run.problem for run in job.record.experiments])
     if failures:
         raise JobError(" ".join(failures))
     return results
 
 
-def show_results(report: Report, results: Sequence["DeviceResult"], key: str) -> None:
-    for result in results:
-        settings = result.problem.describe()
-        length = [f"{n} = {settings[n]}" for n in LENGTHS if n in settings and len(results) > 1]
-        report.section(*_result_lines(result, length[:1]))
+def show_results(
+    report: Report,
+    results: Sequence["DeviceResult"],
+    key: str,
+    series: Sequence[Mapping[str, Any]] = (),
+) -> None:
+    """`series` describes all the problems that were sent, of which some may have no result."""
+    described = [result.problem.describe() for result in results]
+    series = series or described
+    varying = [n for n in (*LENGTHS, "time") if len({each.get(n) for each in series}) > 1]
+    for result, settings in zip(results, described, strict=True):
+        lengths = [f"{name} = {settings[name]}" for name in varying if name in settings]
+        report.section(*_result_lines(result, lengths))
     report.section(**{key: [result.to_json() for result in results]})
 
 
@@ -195,6 +210,7 @@ def _result_lines(result: "DeviceResult", details: list[str]) -> list[str]:
             f"  Success probability {result.success_probability:.4f} ± {result.success_error:.4f}"
             + ("" if best is None else f", ideally {best:.4f}")
         )
+    lines += absorbed_lines(result.absorbed)
     if result.postselected:
         lines.append(f"  Post-selection kept {result.kept_share:.1%} of the shots")
     lines.append(f"  {result.invalid_share:.1%} of the shots decode to nothing")

@@ -12,8 +12,7 @@ from typer import Argument, Option
 from qwcircuits.cli import device_sections as sections
 from qwcircuits.cli.report import Report, table
 from qwcircuits.cli.sections import outcome_text
-from qwcircuits.errors import InputError
-from qwcircuits.hardware.errors import JobError
+from qwcircuits.errors import InputError, JobError
 
 if TYPE_CHECKING:
     from qwcircuits.hardware.ibm import Client
@@ -134,20 +133,22 @@ def decode(
     report = Report(json)
     report.section(
         *table([("outcome", "count", "share"), *rows]),
+        *sections.absorbed_lines([weight / sum(weights) for weight in decoded.absorbed]),
         counts=[[label_to_json(outcome), decoded[outcome]] for outcome in outcomes],
+        absorbed=decoded.absorbed,
     )
     return report
 
 
 def _refresh(records: Iterable["Record"]) -> list[str]:
     """Update what is pending. If IBM cannot be asked, say so and keep the stored status."""
-    from qwcircuits.jobs.record import PENDING
+    from qwcircuits.jobs.record import PENDING, SOUGHT
     from qwcircuits.jobs.tracking import Tracker
 
     clients: dict[tuple[str | None, str], Client] = {}
     faults = []
     for record in records:
-        if record.status in PENDING:
+        if any(each.status in PENDING + SOUGHT for each in record.submissions):
             login = (record.account, record.instance)
             tracker = Tracker(record, clients.get(login))
             try:

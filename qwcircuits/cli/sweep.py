@@ -80,7 +80,7 @@ def sweep(
     settings = Settings(seed, workers, cluster, overwrite, progress=True)
     template = Template.of(command, vary, NOISE)
     grid = grid_of(template.vary, batches)
-    task = _Task(template)
+    task = _Task(template, seed)
     task.check(grid)
     with job_failures(report):
         results = run_sweep(task, grid, out, str(template), settings)
@@ -96,7 +96,10 @@ def sweep(
 
 @dataclass(frozen=True)
 class _Task:
+    """All points share `layout_seed`, so that batches and noise levels run the same circuit."""
+
     template: Template
+    layout_seed: int
 
     def check(self, grid: "Grid") -> None:
         """Catch what is wrong with the command before any worker starts."""
@@ -115,6 +118,8 @@ class _Task:
                 require_noise(noise)
                 if options["target"] is None:
                     raise InputError("noise scales a device's errors; add --target and --noisy.")
+                if options["noise_factor"] is not None:
+                    raise InputError("The variable noise sets --noise-factor; leave that out.")
             written.update(str(options[name]) for name in OUTPUT_FILES if options[name])
         for path, times in written.items():
             if times > 1:
@@ -126,21 +131,18 @@ class _Task:
 
         invocation = self.template.parse(values)
         given, noise = invocation.given, self._noise(values)
+        added: dict[str, Any] = {} if noise is None else {"noise_factor": noise}
+        if "target" in given and "layout_seed" not in given:
+            added["layout_seed"] = self.layout_seed
         inputs = [value for name, value in given.items() if name not in OUTPUT_FILES]
         files = [found for path in _paths(inputs) if (found := file_fingerprint(path))]
 
         def run(seed: int) -> "Data":
-            changes: dict[str, Any] = {"seed": seed}
-            if noise is not None:
-                from qwcircuits.hardware.device import as_device
-                from qwcircuits.sweeps.noise import with_noise
-
-                changes["target"] = with_noise(as_device(given["target"]), noise)
             # Off a terminal, a command draws no progress bar.
             with redirect_stderr(io.StringIO() if sys.stderr.isatty() else sys.stderr):
-                return invocation.run(**changes)
+                return invocation.run(seed=seed, **added)
 
-        return Work(fingerprint(invocation.name, given, files, noise), run)
+        return Work(fingerprint(invocation.name, given, files, added or None), run)
 
     def _noise(self, values: "Values") -> object:
         """With a placeholder, `noise` is a variable like any other."""

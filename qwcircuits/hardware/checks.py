@@ -12,6 +12,7 @@ from qwcircuits.hardware.active import flattened
 from qwcircuits.hardware.device import DEAD, Device
 
 MOST_EXECUTIONS = 10_000_000
+MOST_SECONDS = 3 * 3600
 MOST_GATES = {"two-qubit": 5_000_000, "rz": 30_000_000, "sx": 20_000_000}
 
 

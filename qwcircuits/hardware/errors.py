@@ -1,5 +1,5 @@
-"""The error of a job that did not give results."""
+"""Where the package's exports look for `JobError`."""
 
+from qwcircuits.errors import JobError
 
-class JobError(RuntimeError):
-    """A job failed, was cancelled, is not done yet, or could not be sent or reached."""
+__all__ = ["JobError"]

@@ -1,7 +1,5 @@
 """The IBM client, made safe: nothing is sent twice, and no error carries a token."""
 
-import os
-import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -13,16 +11,16 @@ from qiskit import QuantumCircuit
 from qiskit.providers.exceptions import QiskitBackendNotFoundError
 from qiskit_ibm_runtime import Batch, IBMBackend, QiskitRuntimeService, RuntimeJobV2, Sampler
 from qiskit_ibm_runtime.accounts import AccountNotFoundError, InvalidAccountError
+from qiskit_ibm_runtime.api.exceptions import RequestsApiError
 from qiskit_ibm_runtime.exceptions import IBMInputValueError
 from requests.adapters import HTTPAdapter
 
-from qwcircuits.errors import InputError
+from qwcircuits.errors import InputError, JobError
 from qwcircuits.hardware.checks import Sampling
-from qwcircuits.hardware.errors import JobError
+from qwcircuits.hardware.tokens import saved_tokens, scrubbed, without_tokens
 
 LEAST_BUSY = "least-busy"
 _STATUSES = {"DONE": "done", "ERROR": "failed", "CANCELLED": "cancelled", "RUNNING": "running"}
-_CREDENTIAL = re.compile(r"(?i:\b(?:bearer|apikey)[ =]+)[\w.~+/=-]{8,}|\beyJ[\w-]+\.[\w-]+\.[\w-]*")
 _SAVE_ACCOUNT = (
     "qiskit_ibm_runtime.QiskitRuntimeService.save_account(token=..., instance=...), "
     "or set QISKIT_IBM_TOKEN and QISKIT_IBM_INSTANCE."
@@ -66,7 +64,8 @@ class Client:
     def connect(cls, account: str | None = None, instance: str | None = None) -> "Client":
         """Log in with the saved account of this name, or with the default one."""
         try:
-            return cls(QiskitRuntimeService(name=account, instance=instance))
+            with without_tokens():
+                return cls(QiskitRuntimeService(name=account, instance=instance))
         except AccountNotFoundError:
             which = f"called {account!r} " if account else ""
             failure: Exception = InputError(
@@ -75,16 +74,16 @@ class Client:
         except InvalidAccountError as error:
             cause = error.__cause__
             if isinstance(cause, OSError) or getattr(cause, "status_code", 0) >= 500:
-                failure = JobError(f"Could not reach IBM to log in: {_scrubbed(cause)}")
+                failure = JobError(f"Could not reach IBM to log in: {scrubbed(cause)}")
             else:
                 failure = InputError(
                     "IBM did not accept the saved account: its token is wrong or has expired. "
                     f"Save a valid one with {_SAVE_ACCOUNT}"
                 )
         except IBMInputValueError as error:
-            failure = InputError(f"{_scrubbed(error)} Give an instance of this account.")
+            failure = InputError(f"{scrubbed(error)} Give an instance of this account.")
         except Exception as error:
-            failure = JobError(f"Could not load the IBM account: {_scrubbed(error)}")
+            failure = JobError(f"Could not load the IBM account: {scrubbed(error)}")
         # Raised out here, the error holds no reference to one that may quote the token.
         raise failure
 
@@ -92,6 +91,11 @@ class Client:
     def has_chosen_instance(self) -> bool:
         """Whether the user named an instance, here or in the saved account."""
         return bool(self.service.active_account().get("instance"))
+
+    @property
+    def saved_as(self) -> str | None:
+        """The name of a saved account with this token, which a later process can log in with."""
+        return next((name for name, token in saved_tokens().items() if token == self._token), None)
 
     def backend(self, name: str, width: int, fractional: bool) -> IBMBackend:
         """The device with this name, or the least busy one with `width` qubits."""
@@ -131,7 +135,7 @@ class Client:
             yield batch
         finally:
             # A batch that stays open closes by itself, and costs nothing meanwhile.
-            with suppress(Exception):
+            with suppress(JobError), self._asking("close the batch"):
                 batch.close()
 
     def send(
@@ -146,7 +150,8 @@ class Client:
         adapter = _OneAttempt()
         try:
             sampler = Sampler(batch or backend, _sampler_options(circuits, sampling, tags))
-            with adapter.guarding(self.service._get_api_client(backend._instance)._session):
+            session = self.service._get_api_client(backend._instance)._session
+            with adapter.guarding(session), without_tokens(self._token):
                 job = sampler.run(circuits, shots=sampling.shots)
         except Exception as error:
             failure = (Unconfirmed if adapter.may_have_arrived else NotSent)(self._scrubbed(error))
@@ -165,7 +170,13 @@ class Client:
     def status(self, job_id: str) -> Status:
         with self._asking(f"get the status of job {job_id}"):
             job = self._job(job_id)
-            name = _STATUSES.get(job.status(), "queued")
+            try:
+                name = _STATUSES.get(job.status(), "queued")
+            except RequestsApiError:
+                # The client also asks for a failed job's traceback, which IBM may not have.
+                if job._status != "ERROR":
+                    raise
+                return Status("failed", self._scrubbed(job._reason or "IBM gives no reason"))
             return Status(name, self._scrubbed(job.error_message()) if name == "failed" else "")
 
     def counts(self, job_id: str, registers: Sequence[Sequence[str]]) -> list[dict[str, int]]:
@@ -189,14 +200,19 @@ class Client:
     @contextmanager
     def _asking(self, what: str) -> Iterator[None]:
         try:
-            yield
+            with without_tokens(self._token):
+                yield
         except InputError:
             raise
         except Exception as error:  # the client's errors share no narrower base
             raise JobError(f"Could not {what}: {self._scrubbed(error)}") from None
 
+    @property
+    def _token(self) -> str | None:
+        return self.service.active_account().get("token")
+
     def _scrubbed(self, cause: object) -> str:
-        return _scrubbed(cause, self.service.active_account().get("token"))
+        return scrubbed(cause, self._token)
 
 
 class _OneAttempt(HTTPAdapter):
@@ -252,15 +268,3 @@ def _sampler_options(
 
 def _joint_counts(registers: Sequence[Sequence[str]]) -> dict[str, int]:
     return dict(sorted(Counter(map(" ".join, zip(*registers, strict=True))).items()))
-
-
-def _scrubbed(cause: object, token: str | None = None) -> str:
-    """The text of an error, without any API key or access token that a server may have echoed."""
-    text = str(getattr(cause, "message", None) or cause)
-    tokens = [token, os.environ.get("QISKIT_IBM_TOKEN")]
-    if token is None:
-        with suppress(Exception):
-            tokens += [each["token"] for each in QiskitRuntimeService.saved_accounts().values()]
-    for secret in filter(None, tokens):
-        text = text.replace(str(secret), "[token]")
-    return " ".join(_CREDENTIAL.sub("[token]", text).split())[:600].rstrip(".") + "."

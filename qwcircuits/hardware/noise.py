@@ -48,10 +48,15 @@ def noisy_counts(
                 noisy.append(decay(qubit, round(seconds * 1e9)), [qubits.index(qubit)], copy=False)
         noisy._append(instruction)
     simulator = AerSimulator(method=method, noise_model=_noise_model(used, device))
-    result = simulator.run(noisy, shots=shots, seed_simulator=seed).result()
+    result = simulator.run(noisy, shots=shots, **seeding(seed)).result()
     if not result.success:
         raise LimitError(f"Aer could not simulate the noise: {result.status}. {_WAY_OUT}")
     return dict(sorted(result.get_counts().items()))
+
+
+def seeding(seed: int | None) -> dict[str, int]:
+    """The option that seeds a simulator, which takes a signed 64-bit integer at most."""
+    return {} if seed is None else {"seed_simulator": int(seed) % (1 << 63)}
 
 
 def _method(circuit: QuantumCircuit, width: int, shots: int) -> str:

@@ -17,7 +17,9 @@ VERSION = 1
 
 PENDING = ("unconfirmed", "queued", "running")
 """An "unconfirmed" job was being sent when the record was written: only IBM knows if it arrived."""
-STATUSES = (*PENDING, "failed", "refused", "cancelled", "unsent", "done")
+SOUGHT = ("unconfirmed", "abandoned")
+"""An "abandoned" job is an unconfirmed one that was given up. It may yet turn up and run."""
+STATUSES = (*PENDING, "failed", "refused", "cancelled", "abandoned", "unsent", "done")
 
 
 @dataclass
@@ -68,6 +70,12 @@ class Submission:
     message: str = ""
 
 
+def _progress(submission: Submission) -> tuple[bool, bool, bool]:
+    """A job is attempted, then gets an id, then ends, and none of these is ever undone."""
+    has_id = submission.job_id is not None
+    return submission.status != "unsent", has_id, has_id and submission.status not in PENDING
+
+
 @dataclass
 class Record:
     """What one command sent: one job, or the jobs of one batch. It never holds a token.
@@ -97,6 +105,19 @@ class Record:
     @property
     def job_ids(self) -> list[str]:
         return [each.job_id for each in self.submissions if each.job_id]
+
+    @property
+    def tags(self) -> list[str]:
+        return [self.tag, *(each.tag for each in self.submissions)]
+
+    def learn_from(self, stored: "Record") -> None:
+        """Keep what another process has written since this copy was read."""
+        for ours, theirs in zip(self.submissions, stored.submissions, strict=True):
+            if _progress(theirs) > _progress(ours):
+                vars(ours).update(vars(theirs))
+        for run, fetched in zip(self.experiments, stored.experiments, strict=True):
+            run.counts = run.counts or fetched.counts
+        self.batch_id = self.batch_id or stored.batch_id
 
     def has_counts(self, submission: Submission) -> bool:
         return all(self.experiments[i].counts is not None for i in submission.experiments)

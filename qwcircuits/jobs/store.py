@@ -2,6 +2,7 @@
 
 import os
 import secrets
+from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -26,6 +27,17 @@ def new_tag() -> str:
     return f"qwc-{datetime.now(UTC):%Y%m%d}-{secrets.token_hex(5)}"
 
 
+def part_tag(tag: str, index: int) -> str:
+    """The tag of one job of a batch. It is no longer than `tag`, and no part of another's."""
+    return f"qwc-{tag.rpartition('-')[2]}-{index}-b"
+
+
+def catch_up(record: Record) -> None:
+    """Take in what other processes have stored, so that saving loses none of it."""
+    with suppress(InputError, ValueError):  # there is no file yet, or it is damaged
+        record.learn_from(read(path_of(record.tag)))
+
+
 def save(record: Record) -> None:
     try:
         folder().mkdir(parents=True, exist_ok=True)
@@ -34,6 +46,7 @@ def save(record: Record) -> None:
             f"Cannot keep job records in {folder()}: {error.strerror}. "
             f"Set {VARIABLE} to a folder that you can write to."
         ) from error
+    catch_up(record)
     write_atomically(path_of(record.tag), record.to_json())
 
 
@@ -70,7 +83,7 @@ def find(name: str) -> Record:
     matches = (
         records[-1:]
         if name == LATEST
-        else [r for r in records if name in r.job_ids]
+        else [r for r in records if name in (*r.job_ids, *r.tags)]
         or [r for r in records if any(name in known for known in (r.tag, *r.job_ids))]
     )
     if not matches:

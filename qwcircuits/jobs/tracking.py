@@ -6,14 +6,13 @@ job is either in the record or can be found by its tag. Nothing here ever sends 
 
 import time
 from collections.abc import Callable, Sequence
-from contextlib import nullcontext, suppress
+from contextlib import ExitStack, suppress
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from qwcircuits.errors import InputError
-from qwcircuits.hardware.errors import JobError
+from qwcircuits.errors import InputError, JobError
 from qwcircuits.jobs import store
-from qwcircuits.jobs.record import PENDING, Record, Submission
+from qwcircuits.jobs.record import PENDING, SOUGHT, Record, Submission
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
@@ -39,10 +38,21 @@ class Tracker:
 
         return self._given or Client.connect(self.record.account, self.record.instance)
 
-    def send(self, circuits: Sequence["QuantumCircuit"], backend: "IBMBackend") -> None:
+    def send(
+        self, circuits: Sequence["QuantumCircuit"], backend: "IBMBackend", check: Callable[[], None]
+    ) -> None:
+        """`check` may refuse the work. It runs once the record is open for others to see."""
         record = self.record
+        record.submissions[0].status = "unconfirmed"
         store.save(record)
-        with self.client.batch(backend) if record.sampling["batch"] else nullcontext() as batch:
+        with ExitStack() as stack:
+            try:
+                check()
+                is_batch = record.sampling["batch"]
+                batch = stack.enter_context(self.client.batch(backend)) if is_batch else None
+            except BaseException:
+                store.path_of(record.tag).unlink(missing_ok=True)
+                raise
             record.batch_id = batch.session_id if batch else None
             for submission in record.submissions:
                 self._send(
@@ -96,10 +106,11 @@ class Tracker:
 
     def refresh(self) -> None:
         """Find the jobs whose ids were never recorded, and update each status."""
+        store.catch_up(self.record)
         before = self._progress()
         try:
             for submission in self.record.submissions:
-                if submission.status in ("unsent", "unconfirmed"):
+                if submission.status in SOUGHT:
                     self._look_up(submission)
                 if submission.job_id and submission.status in PENDING:
                     submission.status, message = self.client.status(submission.job_id)
@@ -143,16 +154,22 @@ class Tracker:
     def cancel(self) -> int:
         """Cancel the jobs that have not finished, and return how many those were."""
         self.refresh()
-        cancelled = 0
+        cancelled, faults = 0, []
         for submission in self.record.submissions:
             if submission.status not in PENDING:
                 continue
             if submission.job_id:
-                self.client.cancel(submission.job_id)
+                try:
+                    self.client.cancel(submission.job_id)
+                except JobError as error:  # it may just have ended, and the rest must still stop
+                    faults.append(str(error))
+                    continue
             # With no id, IBM has just said that it has no such job. It is still looked for later.
-            submission.status = "cancelled" if submission.job_id else "unsent"
+            submission.status = "cancelled" if submission.job_id else "abandoned"
             cancelled += 1
             store.save(self.record)
+        if faults:
+            raise JobError(" ".join(faults) + " The other jobs were cancelled." * bool(cancelled))
         return cancelled
 
     def explain(self, submission: Submission) -> str:
@@ -162,6 +179,7 @@ class Tracker:
         fetch = f"`qwcircuits jobs fetch {tag}`"
         text = {
             "unsent": f"{job} was never sent.",
+            "abandoned": f"{job} was given up, and IBM has listed no job with its tag so far.",
             "refused": f"{job} was not accepted, and costs nothing: {message}",
             "unconfirmed": (
                 f"{job} got no clear answer when it was sent, and IBM lists no job with its tag "

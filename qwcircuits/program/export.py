@@ -2,8 +2,10 @@
 
 import io
 import json
+import math
 import os
 from collections.abc import Hashable, Mapping
+from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -78,14 +80,27 @@ def plain(value: object) -> Any:
     )
 
 
-def decode_counts(path: FilePath, counts: Mapping[str, float]) -> dict[Hashable, float]:
+class Decoded(dict[Hashable, float]):
+    """Weights by outcome. `absorbed` is the weight absorbed after step 1, 2 and so on, if any."""
+
+    absorbed: tuple[float, ...] = ()
+
+
+def decode_counts(path: FilePath, counts: Mapping[str, float]) -> Decoded:
     """Outcomes for the counts of a circuit that `save` wrote to `path`, wherever it was run.
 
     The keys are bit strings of the register "meas" as Qiskit writes them, with bit 0 on the right.
+    For a walk with absorbing vertices, the result's `absorbed` has the weight at each step.
     """
     if not isinstance(counts, Mapping):
         raise InputError(f"counts is {counts!r}; give a mapping from bit strings to weights.")
-    return _saved_readout(_circuit_file(path)).decode(counts)
+    for bits, weight in counts.items():
+        if not isinstance(weight, Real) or not math.isfinite(weight):
+            raise InputError(f"The count of {bits!r} is {weight!r}; give a number.")
+    readout = _saved_readout(_circuit_file(path))
+    decoded = Decoded(readout.decode(counts))
+    decoded.absorbed = tuple(readout.decode_absorbed(counts))
+    return decoded
 
 
 def _saved_readout(path: Path) -> Readout:

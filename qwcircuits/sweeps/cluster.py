@@ -14,9 +14,8 @@ from types import ModuleType
 from typing import Any
 from uuid import uuid4
 
-from qwcircuits.errors import InputError
+from qwcircuits.errors import InputError, JobError
 from qwcircuits.formats.text import quote
-from qwcircuits.hardware.errors import JobError
 from qwcircuits.sweeps.grid import Values
 from qwcircuits.sweeps.point import Record, Task, compute
 

@@ -10,7 +10,7 @@ from qwcircuits.errors import InputError, LimitError, require_choice, require_fl
 from qwcircuits.formats.text import quote
 from qwcircuits.sweeps.fingerprint import fingerprint
 from qwcircuits.sweeps.grid import BATCH, Grid, Values
-from qwcircuits.sweeps.noise import require_noise, with_noise
+from qwcircuits.sweeps.noise import at_noise, require_noise
 from qwcircuits.sweeps.point import Data, Work
 from qwcircuits.sweeps.results import Sweep
 from qwcircuits.sweeps.running import Settings, grid_of, run_sweep
@@ -179,14 +179,9 @@ class _Task:
 
 def _on_device(program: Any, options: dict[str, Any], seed: int, data: Data) -> "Program":
     """Add the prediction and the noisy shots. Returns the program to simulate without noise."""
-    from qwcircuits.program.device.program import DeviceProgram
-
     shots, noise = options["shots"] or _NOISY_SHOTS, options["noise"]
     if noise is not None:
-        device = with_noise(program.device, noise)
-        program = DeviceProgram(
-            program.logical, program.routed, device, program.options, program.routing, program.notes
-        )
+        program = at_noise(program, noise)
         result = program.simulate_noisy(
             shots=shots, seed=seed, mitigate=options["mitigate"], postselect=options["postselect"]
         )

@@ -39,6 +39,26 @@ def test_predict_simulate_save_and_decode(run, tmp_path):
     assert "not counts" in run(f"jobs decode {path} {counts}", 2)
 
 
+def test_absorption_is_shown_for_noisy_and_for_decoded_shots(run, tmp_path):
+    path, counts = tmp_path / "walk.qpy", tmp_path / "counts.json"
+    command = (
+        f"walk cycle:4 --steps 1 --start 0 --absorbing 1 --target {device_file(tmp_path)} "
+        f"--noisy --noise-factor 0 --seed 1 --shots 100 --no-verify --out {path}"
+    )
+    (noisy,) = run(f"{command} --json")["noisy"]
+    counts.write_text(json.dumps(noisy["raw_counts"]))
+    (absorbed,) = run(f"jobs decode {path} {counts} --json")["absorbed"]
+    assert absorbed == dict(run(f"jobs decode {path} {counts} --json")["counts"])[1] > 30
+    for text in (run(command), run(f"jobs decode {path} {counts}")):
+        assert f"Absorbed {absorbed / 100:.4f} in all" in text
+
+
+def test_a_series_is_labelled_by_what_varies(run, tmp_path):
+    problem = "amplify cycle:2 --mark 1 --steps 1 --iterations 2"
+    text = run(f"{problem} --target {device_file(tmp_path)} --noisy --every 1 --no-verify")
+    assert all(f"noise): iterations = {count}, 4,096 shots" in text for count in (1, 2))
+
+
 def test_a_deep_circuit_is_called_noise(run, tmp_path):
     target = device_file(tmp_path, "error = 0.01,", "error = 0.3,")
     assert "nothing but noise" in run(f"grover --size 8 --mark 1 --target {target} --cost-only")
@@ -68,6 +88,7 @@ def test_targets(run):
         (f"{WALK} --target ibm_boston --twirling", "--twirling needs --submit"),
         (f"{WALK} --target ibm_boston --mitigate", "needs --noisy or --submit"),
         (f"{WALK} --target ibm_boston --noisy --every 0", "--every is 0"),
+        (f"{WALK} --submit --noise-factor 2", "has its own noise"),
         (f"{WALK} --target ionq_forte --submit", "IBM devices only"),
         (f"targets {WALK} --submit", "choose one --target"),
         ("targets nowhere", "no device called 'nowhere'"),

@@ -72,6 +72,7 @@ class StandIn(ThreadingHTTPServer):
     A new job passes through the states in `course`, one for each time that it is asked about.
     `on_submit` runs once a job exists and may return an HTTP status to answer with instead, or
     "drop" to hang up. `refuse` is a status to answer a submission with, without making a job.
+    `faults` maps the last part of a path, such as "results", to a status to answer it with.
     """
 
     def __init__(self):
@@ -83,6 +84,7 @@ class StandIn(ThreadingHTTPServer):
         self.course = [{"status": "Completed"}]
         self.on_submit = lambda job: None
         self.refuse = None
+        self.faults = {}
         self.lists_jobs = True
         self.pricing = "free"
         self.usage = {"usage_limit_seconds": 600, "usage_consumed_seconds": 100}
@@ -98,6 +100,8 @@ class StandIn(ThreadingHTTPServer):
             job["course"] = [{"status": "Completed"}]
 
     def answer(self, method, path, query, body, headers):
+        if status := self.faults.get(path[-1]):
+            return status, {"errorMessage": f"No, {TOKEN} and {headers['Authorization']}"}
         match method, path:
             case "POST", ["identity", "token"]:
                 if parse_qs(body.decode())["apikey"] != [TOKEN]:

@@ -1,4 +1,5 @@
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -23,6 +24,13 @@ SHIPPED = {
     "quantinuum_h2": (56, "rx ry rz rzz", 1540, 0.0015),
     "rigetti_ankaa": (84, "iswap rxpi rxpi2 rxpi2dg rz", 138, 0.0538),
 }
+
+
+def test_a_device_file_of_version_1_is_read():
+    device = as_device(Path(__file__).parent / "samples" / "lab-v1.toml")
+    assert (device.name, device.repetition_delay, device.is_dynamic) == ("lab", 250e-6, True)
+    assert (device.error("cz", (2, 1)), device.duration("reset", (0,))) == (0.003, 2e-6)
+    assert (device.lifetimes[2], device.misread(0)) == ((80e-6, 90e-6), (0.01, 0.01))
 
 
 @pytest.mark.parametrize("name", shipped_files())

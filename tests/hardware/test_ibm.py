@@ -102,6 +102,19 @@ def test_a_bad_token(ibm, caplog):
     assert "expired-dummy-key" not in caplog.text
 
 
+def test_the_clients_own_warnings_and_logs_carry_no_token(ibm, caplog):
+    client = Client.connect()
+    ibm.faults = {"token": 400, "configuration": 403}
+    with pytest.raises(InputError):
+        client.backend("ibm_small", 1, False)
+    client.service._active_api_client._session.auth.tm.expire_time = 0
+    with pytest.warns(UserWarning, match="access token") as warned:
+        client.find("tag", CRN)
+    for text in (caplog.text, " ".join(str(each.message) for each in warned)):
+        assert "No, [token]" in text
+        assert TOKEN not in text
+
+
 def test_no_account(ibm):
     with pytest.raises(InputError, match="No IBM Quantum account called 'other'"):
         Client.connect("other")

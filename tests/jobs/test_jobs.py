@@ -8,11 +8,13 @@ import traceback
 from pathlib import Path
 
 import pytest
+from qiskit_ibm_runtime import QiskitRuntimeService
 
 import qwcircuits as qw
 from qwcircuits.cli import main
 from qwcircuits.hardware.ibm import Client
 from qwcircuits.jobs import store, tracking
+from qwcircuits.program.device.order import Order
 from tests.hardware.circuits import cycle_walk
 from tests.hardware.stand_in import CRN, TOKEN, program_of
 
@@ -97,6 +99,86 @@ def test_a_submission_that_never_arrived_can_be_given_up(ibm, program):
     qw.load_job("last").cancel()
     ibm.refuse = None
     assert qw.submit(program, DEVICE).job_ids == list(ibm.jobs)
+
+
+def test_a_job_that_was_given_up_is_listed_when_it_turns_up(ibm, program, capsys):
+    ibm.on_submit, ibm.lists_jobs, ibm.course = lambda job: 502, False, [QUEUED]
+    with pytest.raises(qw.JobError, match="no clear answer"):
+        qw.submit(program, DEVICE)
+    qw.load_job("last").cancel()
+    assert store.find("last").status == "abandoned"
+    ibm.lists_jobs = True
+    assert main(["jobs"]) == 0
+    assert "queued" in capsys.readouterr().out
+
+
+def test_of_two_processes_with_the_same_work_only_one_sends_it(ibm, program, monkeypatch):
+    check, rivals = Order._check_not_open, []
+
+    def check_and_let_a_rival_in(order):
+        check(order)
+        rivals.append(order)
+        if len(rivals) == 2:  # the last check has passed, and nothing is sent yet
+            with pytest.raises(qw.InputError, match="already on its way"):
+                qw.submit(program, DEVICE)
+
+    monkeypatch.setattr(Order, "_check_not_open", check_and_let_a_rival_in)
+    qw.submit(program, DEVICE)
+    assert ibm.submissions == len(store.read_all()[0]) == 1
+
+
+def test_an_older_copy_of_a_record_does_not_erase_counts():
+    store.folder().mkdir(parents=True)
+    shutil.copy(SAMPLE, store.folder())
+    older = store.find("last")
+    older.submissions[0].status, older.experiments[0].counts = "running", None
+    store.save(older)
+    assert qw.load_job("last").result().counts == {2: 20}
+
+
+def test_a_failed_job_ends_even_if_its_traceback_is_missing(ibm, program):
+    ibm.course, ibm.faults = [{"status": "Failed", "reason": "Too warm"}], {"results": 404}
+    with pytest.raises(qw.JobError, match=r"failed on ibm_small\. Too warm"):
+        program.run(DEVICE)
+    assert not store.find("last").is_open
+
+
+def test_a_job_that_has_just_ended_does_not_keep_its_batch_running(ibm, program):
+    ibm.course = [QUEUED]
+    job = qw.submit([program] * 2, DEVICE, batch=True)
+    first, second = ibm.jobs.values()
+    first["course"] = [RUNNING, DONE]
+    with pytest.raises(qw.JobError, match="The other jobs were cancelled"):
+        job.cancel()
+    assert second["course"] == [{"status": "Cancelled"}]
+    assert qw.load_job(second["tags"][-1]).tag == job.tag
+
+
+def test_a_backend_object_needs_consent_and_its_account_is_remembered(ibm, program):
+    ibm.pricing = "paygo"
+    ibm.delete_account()
+    QiskitRuntimeService.save_account("other-dummy-key", ibm.url, name="home", set_as_default=True)
+    QiskitRuntimeService.save_account(TOKEN, ibm.url, name="work")
+    backend = Client.connect("work").service.backend(DEVICE)
+    with pytest.raises(qw.InputError, match="may cost money"):
+        qw.submit(program, backend)
+    with pytest.raises(qw.InputError, match="belongs to 'lab'"):
+        qw.submit(program, backend, instance="elsewhere")
+    qw.submit(program, backend, shots=10, instance="lab")
+    assert qw.load_job("last").result().counts == {2: 10}
+
+
+def test_hopeless_jobs_are_named(ibm, program, monkeypatch):
+    ibm.usage = {}
+    backend = Client.connect().service.backend(DEVICE)
+    backend.configuration().default_rep_delay = 4e-3
+    with pytest.raises(qw.InputError, match="IBM stops a job after 10,800 s"):
+        qw.submit([program] * 2, backend, shots=2 * 10**6)
+    monkeypatch.setattr("qwcircuits.hardware.prediction.ONLY_NOISE", 1)
+    monkeypatch.setattr("qwcircuits.hardware.prediction.MOSTLY_NOISE", 1)
+    with pytest.warns(UserWarning, match="nothing but noise"):
+        qw.submit([program] * 2, backend, shots=2 * 10**6, batch=True)
+    assert ibm.submissions == 2
 
 
 def test_killed_between_submitting_and_recording(ibm, capsys):
@@ -184,6 +266,8 @@ def test_a_batch_that_breaks_off_keeps_its_earlier_jobs(ibm, program, capsys):
     ]
     assert main(["jobs", "fetch", "last", "--json"]) == 1
     assert len(json.loads(capsys.readouterr().out)["device_results"]) == 1
+    ibm.delete_account()  # a job that was never sent is not looked for
+    assert main(["jobs", "fetch", "last"]) == 1
 
 
 def test_a_dynamic_circuit(ibm):

@@ -17,6 +17,7 @@ FORMATS = {
     "qasm2": ("c.QASM", 2, lambda path: qasm2.loads(path.read_text())),
     "qpy": ("c.qpy", 3, lambda path: qpy.load(BytesIO(path.read_bytes()))[0]),
 }
+SAMPLES = Path(__file__).parent / "samples"
 NAMES = nx.Graph([("é", "b\nc"), ("b\nc", (1, 2)), ((1, 2), "é")])
 PROGRAMS = {
     "labels": lambda: qw.compile(qw.Evolution(qw.CoinedWalk(NAMES), steps=1, start="é")),
@@ -66,8 +67,22 @@ def test_dynamic_circuits_reload(tmp_path):
 
 
 def test_a_file_of_version_1_decodes():
-    path = Path(__file__).parent / "samples" / "walk-v1.qasm"
-    assert qw.decode_counts(path, {"101": 3, "001": 1}) == {3: 3, 7: 1}
+    assert qw.decode_counts(SAMPLES / "walk-v1.qasm", {"101": 3, "001": 1}) == {3: 3, 7: 1}
+    with pytest.raises(qw.InputError, match="count of '101' is '3'"):
+        qw.decode_counts(SAMPLES / "walk-v1.qasm", {"101": "3"})
+
+
+@pytest.mark.parametrize(
+    ("file", "name"), [("absorbing-v1.qasm", "qasm2"), ("absorbing-v1.qpy", "qpy")]
+)
+def test_files_of_version_1_run_and_give_the_absorption(file, name):
+    """Three Hadamard steps on the 4-cycle from 0, with 1 absorbing."""
+    circuit = FORMATS[name][2](SAMPLES / file)
+    state = Statevector(circuit.remove_final_measurements(inplace=False))
+    weights = state.probabilities_dict(list(measured_qubits(circuit, "meas")))
+    found = qw.decode_counts(SAMPLES / file, weights)
+    assert found.absorbed == pytest.approx([1 / 2, 0, 1 / 4])
+    assert (found[1], found[3]) == pytest.approx((3 / 4, 1 / 4))
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@
 import sys
 import threading
 from dataclasses import replace
+from unittest import mock
 
 import networkx as nx
 import numpy as np
@@ -10,14 +11,17 @@ import pytest
 
 import qwcircuits as qw
 from qwcircuits.cli import main
+from qwcircuits.cli import sweep as sweep_command
 from qwcircuits.cli.grid import Template
 from qwcircuits.hardware.device import as_device
+from qwcircuits.hardware.routing import route
 from qwcircuits.sweeps.fingerprint import fingerprint
 from qwcircuits.sweeps.functions import _DEFAULTS, Family, _Task
 from qwcircuits.sweeps.grid import Grid, key_of, seed_of
 from qwcircuits.sweeps.noise import with_noise
 from qwcircuits.sweeps.point import Work, compute
 from qwcircuits.sweeps.summary import figures_of
+from tests.hardware.circuits import device_file
 
 
 def grover(n):
@@ -146,6 +150,19 @@ def test_a_bad_call_is_refused_before_anything_is_written(changes, message, tmp_
     with pytest.raises(qw.InputError, match=message):
         qw.sweep(**{"problem": grover, "vary": {"n": [4]}, "out": tmp_path / "out"} | changes)
     assert not list(tmp_path.iterdir())
+
+
+def test_all_points_of_a_command_run_one_routed_circuit(tmp_path):
+    words = f"grover --size 4 --mark 1 --target {device_file(tmp_path)} --cost-only".split()
+    task = sweep_command._Task(Template.of(words, ["noise=0,3"], "noise"), layout_seed=5)
+    with mock.patch("qwcircuits.program.device.compiler.route", wraps=route) as routing:
+        clean, noisy = (task({"noise": level}).run(100 + level) for level in (0, 3))
+    asked = {(c.args[1].device.error("cz", (0, 1)), c.args[2]) for c in routing.call_args_list}
+    assert asked == {(0.01, 5)}
+    assert clean["cost"] == noisy["cost"]
+    assert clean["prediction"]["fidelity"] == 1
+    # Two readouts, a CZ and an SX, each with three times its error.
+    assert noisy["prediction"]["fidelity"] == pytest.approx(0.94**2 * 0.97 * 0.997)
 
 
 def test_without_dask_a_sweep_says_what_to_install_and_scaling_works(tmp_path, monkeypatch):

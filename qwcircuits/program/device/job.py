@@ -4,20 +4,19 @@ from collections.abc import Callable, Sequence
 from numbers import Real
 from pathlib import Path
 
-from qwcircuits.errors import InputError
-from qwcircuits.hardware.errors import JobError
+from qwcircuits.errors import InputError, JobError
 from qwcircuits.jobs import store
 from qwcircuits.jobs.tracking import Tracker
-from qwcircuits.models.base import Problem
 from qwcircuits.program.device.experiment import CHECK
 from qwcircuits.program.device.result import DeviceResult
+from qwcircuits.program.program import Program
 
 
 class Job:
     """What `submit` and `load_job` return. Its `tag` names it for both, and on IBM's platform."""
 
-    def __init__(self, tracker: Tracker, problems: Sequence[Problem] | None = None) -> None:
-        self._tracker, self.record, self._problems = tracker, tracker.record, problems
+    def __init__(self, tracker: Tracker, programs: Sequence[Program] | None = None) -> None:
+        self._tracker, self.record, self._programs = tracker, tracker.record, programs
 
     def __repr__(self) -> str:
         return f"<Job {self.tag} on {self.record.device}: {self.record.status}>"
@@ -36,8 +35,8 @@ class Job:
         return store.path_of(self.tag)
 
     def status(self) -> str:
-        """One of "queued", "running", "done", "failed", "cancelled", "refused", "unsent" and
-        "unconfirmed" (sent without a clear answer, and not yet found)."""
+        """One of "queued", "running", "done", "failed", "cancelled", "refused", "unsent",
+        "unconfirmed" (sent without a clear answer, and not yet found) and "abandoned"."""
         self._tracker.refresh()
         return self.record.status
 
@@ -101,10 +100,10 @@ class Job:
             raise
         mitigate = record.mitigate if mitigate is None else mitigate
         postselect = record.postselect if postselect is None else postselect
-        problems: Sequence[Problem | None] = self._problems or [None] * len(record.experiments)
+        programs: Sequence[Program | None] = self._programs or [None] * len(record.experiments)
         found = [
-            DeviceResult(run, record.device, mitigate, postselect, problem)
-            for run, problem in zip(record.experiments, problems, strict=True)
+            DeviceResult(run, record.device, mitigate, postselect, program)
+            for run, program in zip(record.experiments, programs, strict=True)
             if run.counts is not None
         ]
         return found, [tracker.explain(s) for s in record.submissions if not record.has_counts(s)]

@@ -9,11 +9,10 @@ from typing import NamedTuple
 
 from qiskit_ibm_runtime import IBMBackend
 
-from qwcircuits.errors import InputError, require_flag
-from qwcircuits.hardware.checks import Sampling, check_job
+from qwcircuits.errors import InputError, JobError, require_flag
+from qwcircuits.hardware.checks import MOST_SECONDS, Sampling, check_job
 from qwcircuits.hardware.config import shipped_files
 from qwcircuits.hardware.device import Device, as_device
-from qwcircuits.hardware.errors import JobError
 from qwcircuits.hardware.ibm import LEAST_BUSY, Client, Instance
 from qwcircuits.hardware.prediction import JOB_OVERHEAD
 from qwcircuits.jobs import store
@@ -44,19 +43,26 @@ def connect(
 ) -> Connection:
     """`backend` is a device's name, "least-busy" (among those with `width` qubits) or a backend."""
     if isinstance(backend, IBMBackend):
-        if instance is not None:
-            raise InputError("A backend object already belongs to an instance; leave instance out.")
-        client = Client(backend.service)
-        return Connection(client, as_device(backend), client.instance(backend), account)
-    if backend.lower().endswith(".toml") or (backend in shipped_files() and "ibm_" not in backend):
+        client, live = Client(backend.service), backend
+        account = account or client.saved_as
+    elif backend.lower().endswith(".toml") or (
+        backend in shipped_files() and "ibm_" not in backend
+    ):
         raise InputError(
             f"Jobs go to IBM devices only, and {backend} is a model. Save the circuit compiled "
             "for it (--out, or save) and send that with its maker's tools."
         )
-    client = Client.connect(account, instance)
-    live = client.backend(backend, width, fractional)
+    else:
+        client = Client.connect(account, instance)
+        live = client.backend(backend, width, fractional)
     payer = client.instance(live)
-    if not (client.has_chosen_instance or payer.is_free):
+    is_named = instance in (payer.name, payer.crn)
+    if live is backend and instance is not None and not is_named:
+        raise InputError(
+            f"instance is {instance!r}, and this backend object belongs to {payer.name!r}. "
+            f"Give that, or the device by its name, {live.name!r}."
+        )
+    if not (is_named or client.has_chosen_instance or payer.is_free):
         raise InputError(
             f"{live.name} would run on the instance {payer.name!r}, whose plan ({payer.plan}) may "
             f"cost money, and you have not chosen it. To use it, give instance={payer.name!r} "
@@ -99,32 +105,47 @@ class Order:
             fingerprint=hashlib.sha256(json.dumps(request).encode()).hexdigest()[:16],
             sampling=asdict(sampling),
             experiments=runs,
-            submissions=[Submission(f"{tag}-{i}", [i]) for i in indices]
+            submissions=[Submission(store.part_tag(tag, i), [i]) for i in indices]
             if sampling.batch
             else [Submission(tag, indices)],
             mitigate=require_flag("mitigate", mitigate),
             postselect=postselect,
         )
+        self._check_duration()
         self._check_quota()
         self._check_not_open()
 
     @property
     def device_seconds(self) -> float | None:
+        return sum(self._seconds_by_job()) or None
+
+    def _seconds_by_job(self) -> list[float]:
+        """Empty if the device gives no durations."""
         each = [run.prediction["device_seconds"] for run in self.record.experiments]
         if None in each:
-            return None
-        return sum(each) - JOB_OVERHEAD * (len(each) - len(self.record.submissions))
+            return []
+        return [
+            JOB_OVERHEAD + sum(each[i] - JOB_OVERHEAD for i in job.experiments)
+            for job in self.record.submissions
+        ]
 
     def send(self) -> Job:
-        self._check_not_open()  # again, since the user may have been asked in between
         tracker = Tracker(self.record, self.connection.client)
         try:
-            tracker.send(self._circuits, self.connection.device.backend)
+            # The check is made again: another process may have sent this work in the meantime.
+            tracker.send(self._circuits, self.connection.device.backend, self._check_not_open)
         except KeyboardInterrupt as interrupt:
-            tag = self.record.tag
-            interrupt.add_note(f"The job may have been sent: `qwcircuits jobs show {tag}` tells.")
+            if store.path_of(tag := self.record.tag).exists():
+                interrupt.add_note(f"It may have been sent: `qwcircuits jobs show {tag}` tells.")
             raise
-        return Job(tracker, [program.problem for program in self.programs])
+        return Job(tracker, self.programs)
+
+    def _check_duration(self) -> None:
+        if (seconds := max(self._seconds_by_job(), default=0)) > MOST_SECONDS:
+            raise InputError(
+                f"The job needs about {seconds:,.0f} s on the device, and IBM stops a job after "
+                f"{MOST_SECONDS:,} s. Take fewer shots, or send a series as a batch."
+            )
 
     def _check_quota(self) -> None:
         payer, needed = self.connection.instance, self.device_seconds or JOB_OVERHEAD
@@ -140,7 +161,8 @@ class Order:
         for other in [] if self._again else store.read_all()[0]:
             # The least busy device may be another one by now, for the very same command.
             same_device = self.connection.is_least_busy or other.device == self.record.device
-            if same_device and other.fingerprint == self.record.fingerprint and other.is_open:
+            same_work = other.fingerprint == self.record.fingerprint
+            if same_device and same_work and other.is_open and other.tag != self.record.tag:
                 raise InputError(
                     f"The same work is already on its way as job {other.tag} on {other.device}. "
                     f"`qwcircuits jobs fetch {other.tag}` gets it. To pay for it a second time, "

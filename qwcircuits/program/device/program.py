@@ -158,7 +158,7 @@ class DeviceProgram(Program):
         circuit, run = experiment.prepare(self, shots, require_flag("postselect", postselect))
         run.counts = noisy_counts(circuit, self.device, shots, seed)
         engine = f"{self.device.name} (simulated noise)"
-        return DeviceResult(run, engine, mitigate, postselect, self.problem)
+        return DeviceResult(run, engine, mitigate, postselect, self)
 
     def verify(
         self, *, engine: str = "auto", seed: int = 0, progress: bool = False

@@ -18,6 +18,7 @@ from qwcircuits.jobs.record import Experiment
 from qwcircuits.models.base import Problem
 from qwcircuits.models.readout import Readout, label_from_json, label_to_json
 from qwcircuits.program.device.experiment import CHECK
+from qwcircuits.program.program import Program
 from qwcircuits.program.result import Distribution, Result
 
 _MOST_BITS_LISTED = 20
@@ -55,11 +56,11 @@ class DeviceResult(Result):
         engine: str,
         mitigate: bool,
         postselect: bool,
-        problem: Problem | None = None,
+        program: Program | None = None,
     ) -> None:
         assert run.counts is not None
         self.raw_counts, self._run = dict(run.counts), run
-        self._readout = Readout.from_json(run.readout)
+        self._readout = program.readout if program else Readout.from_json(run.readout)
         self.mitigated = require_flag("mitigate", mitigate)
         self.postselected = require_flag("postselect", postselect) and CHECK in run.registers
         self._codes = self._kept_codes()
@@ -70,7 +71,9 @@ class DeviceResult(Result):
         for code, count in self._codes.items():
             counts[self._outcome_of[code]] += count
         estimate = self._estimate(lambda outcome: outcome)
-        if problem is None:
+        if program:
+            problem = program.problem
+        else:
             solutions = None if run.solutions is None else map(label_from_json, run.solutions)
             problem = RecordedProblem(
                 run.problem, None if solutions is None else frozenset(solutions)
@@ -86,8 +89,11 @@ class DeviceResult(Result):
         self.ideal = None
         if run.ideal is not None:
             self.ideal = Distribution()
+            # A record holds a label such as a frozenset as its text.
+            own = {label_from_json(label_to_json(o)): o for o in self._readout.table.values()}
             for label, probability in run.ideal:
-                self.ideal[label_from_json(label)] += probability
+                stored = label_from_json(label)
+                self.ideal[own.get(stored, stored)] += probability
         unseen = dict.fromkeys(self.ideal or (), self._unseen_error)
         self.errors = Distribution(unseen | estimate.errors)
 

@@ -1,19 +1,22 @@
 """`Program.run` and `submit`."""
 
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
 from qiskit.providers import BackendV2
 
-from qwcircuits.errors import InputError
+from qwcircuits.errors import InputError, require_flag
 from qwcircuits.hardware.checks import Sampling
 from qwcircuits.hardware.device import as_device
+from qwcircuits.hardware.noise import seeding
 from qwcircuits.program.device import experiment
 from qwcircuits.program.device.compiler import for_device, least_width
 from qwcircuits.program.device.job import Job, check_timeout
 from qwcircuits.program.device.program import DeviceProgram
 from qwcircuits.program.device.result import DeviceResult
 from qwcircuits.program.program import Program
+from qwcircuits.program.simulation import check_sampling
 
 _BACKENDS = "an IBM device's name such as 'ibm_boston', 'least-busy'"
 
@@ -60,9 +63,13 @@ def submit(
         instance=instance,
     )
     compiled = [for_device(program, connection.device) for program in series]
-    return Order(
+    order = Order(
         connection, compiled, sampling, mitigate=mitigate, postselect=postselect, again=again
-    ).send()
+    )
+    predictions = [program.predict() for program in compiled]
+    if hopeless := next((each for each in predictions if each.too_deep), None):
+        warnings.warn(str(hopeless.warning), stacklevel=2)
+    return order.send()
 
 
 def run(
@@ -81,6 +88,9 @@ def run(
     from qiskit_ibm_runtime.fake_provider.fake_backend import FakeBackendV2
 
     check_timeout(timeout)
+    check_sampling(None, seed)
+    require_flag("mitigate", mitigate)
+    require_flag("postselect", postselect)
     if unknown := options.keys() - (submit.__kwdefaults__ or {}).keys():
         raise InputError(f"run has no option {', '.join(sorted(unknown))}; see help(qw.submit).")
     if isinstance(backend, str | IBMBackend):
@@ -102,6 +112,5 @@ def run(
             shots=shots, seed=seed, mitigate=mitigate, postselect=postselect
         )
     circuit, outcome = experiment.prepare(compiled, Sampling(shots).shots, postselect)
-    seeding = {} if seed is None else {"seed_simulator": seed}
-    outcome.counts = dict(backend.run(circuit, shots=shots, **seeding).result().get_counts())
-    return DeviceResult(outcome, backend.name, mitigate, postselect, compiled.problem)
+    outcome.counts = dict(backend.run(circuit, shots=shots, **seeding(seed)).result().get_counts())
+    return DeviceResult(outcome, backend.name, mitigate, postselect, compiled)

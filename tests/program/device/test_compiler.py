@@ -1,6 +1,7 @@
 from collections import Counter
 from dataclasses import replace
 
+import networkx as nx
 import numpy as np
 import pytest
 from qiskit.quantum_info import Statevector
@@ -208,3 +209,11 @@ def test_circuits_too_wide_or_too_long(tmp_path, monkeypatch):
     monkeypatch.setenv("QWCIRCUITS_MAX_DEVICE_SIMULATION", "10")
     with pytest.raises(LimitError, match=r"program\.logical"):
         qw.compile(cycle_walk(8, 1), target="ionq_forte").verify()
+
+
+def test_noisy_results_keep_labels_that_json_cannot_hold(tmp_path):
+    ends = frozenset("a"), frozenset("b")
+    search = qw.SpatialSearch(qw.CoinedWalk(nx.path_graph(ends)), [ends[1]], steps=0)
+    result = qw.compile(search, target=device_file(tmp_path)).simulate_noisy(seed=10**30)
+    assert result.success_probability == result.probabilities[ends[1]] == pytest.approx(0.5, 0.1)
+    assert result.ideal == pytest.approx(dict.fromkeys(ends, 0.5))
