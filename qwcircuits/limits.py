@@ -49,7 +49,7 @@ class Limit:
         return int(Decimal(match[1]) * base ** " kmgt".index((match[2] or " ").lower()))
 
     def check(self, amount: int, what: str, way_out: str = "") -> None:
-        """Refuse `what` (a noun phrase) if it needs more than the limit. `way_out` is a sentence."""
+        """Refuse `what` (a noun phrase) if it passes the limit. `way_out` is a sentence."""
         ceiling = self.value
         if amount > ceiling:
             raise LimitError(
@@ -76,3 +76,13 @@ UNPACKED_SIZE = Limit("QWCIRCUITS_MAX_UNPACKED_SIZE", lambda: 256 << 20)
 VERTICES = Limit("QWCIRCUITS_MAX_VERTICES", lambda: 5_000_000, "vertices")
 VARIABLES = Limit("QWCIRCUITS_MAX_VARIABLES", lambda: 1_000_000, "variables")
 NESTING = Limit("QWCIRCUITS_MAX_NESTING", lambda: 100, "levels of nesting")
+LIST_LENGTH = Limit("QWCIRCUITS_MAX_LIST_LENGTH", lambda: 1 << 16, "values")
+TRIANGLE_VERTICES = Limit("QWCIRCUITS_MAX_TRIANGLE_VERTICES", lambda: 256, "vertices")
+BRANCHES = Limit("QWCIRCUITS_MAX_BRANCHES", lambda: 4096, "branches")
+ROUTED_GATES = Limit("QWCIRCUITS_MAX_ROUTED_GATES", lambda: 200_000, "gates")
+DEVICE_SIMULATION = Limit(
+    "QWCIRCUITS_MAX_DEVICE_SIMULATION", lambda: 3 * 10**10, "amplitude updates"
+)
+DENSE = Limit("QWCIRCUITS_MAX_DENSE", lambda: 2048, "dimensions")
+SCAN = Limit("QWCIRCUITS_MAX_SCAN", lambda: 10**11, "multiplications")
+SWEEP_POINTS = Limit("QWCIRCUITS_MAX_SWEEP_POINTS", lambda: 100_000, "points")

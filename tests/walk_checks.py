@@ -60,14 +60,9 @@ def random_start(graph, seed):
     return dict(zip(some_vertices(graph), amplitudes, strict=False))
 
 
-def gates_of(problem):
-    """As built under the first plan, before any cancel."""
-    return Construction.build(reference.settle(problem)[0], Plan(epsilon=1e-6)).block.size
-
-
 def assert_linear_in_bits(problem_of):
     """Each doubling of the bits, which squares the vertices, little more than doubles the gates."""
-    gates = [gates_of(problem_of(bits)) for bits in (16, 32, 64)]
+    gates = [sum(qw.compile(problem_of(n)).cost().gates.values()) for n in (16, 32, 64)]
     assert gates[0] < gates[1] < 2.6 * gates[0] and gates[1] < gates[2] < 2.4 * gates[1], gates
 
 

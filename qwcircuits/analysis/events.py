@@ -13,9 +13,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import minimize_scalar
 
+from qwcircuits import limits
 from qwcircuits.analysis.limit import TICK, scan
 from qwcircuits.analysis.runs import Run, history
-from qwcircuits.analysis.spectra import DENSE, eigenspaces
+from qwcircuits.analysis.spectra import eigenspaces
 from qwcircuits.analysis.spread import start_vertices
 from qwcircuits.analysis.subjects import by_vertex, problem_of, require_fraction, unsuitable
 from qwcircuits.errors import InputError, require_flag
@@ -73,7 +74,7 @@ def uniform_mixing(
 
     times = [time for time, _ in _zeros(run, defect, tolerance)]
     if require_flag("every_start", every_start) and times:
-        DENSE.check(graph.order, "Trying every start", "Leave every_start out.")
+        limits.DENSE.check(graph.order, "Trying every start", "Leave every_start out.")
         if problem.walk.is_continuous:
             spaces = eigenspaces(problem)
             vectors = spaces.vectors

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy import sparse
 
+from qwcircuits import limits
 from qwcircuits.analysis.runs import Run, history, length_of
 from qwcircuits.analysis.spectra import Eigenspaces, eigenspaces
 from qwcircuits.analysis.subjects import (
@@ -14,12 +15,9 @@ from qwcircuits.analysis.subjects import (
     require_fraction,
     unsuitable,
 )
-from qwcircuits.limits import Limit
 from qwcircuits.program.length import clock_of
 from qwcircuits.program.result import Distribution, Result, tally
 from qwcircuits.reference.algebra import Array
-
-SCAN = Limit("QWCIRCUITS_MAX_SCAN", lambda: 10**11, "multiplications")
 
 TICK = 0.1
 """Continuous time is sampled every time that the fastest beat has turned by this angle."""
@@ -101,7 +99,7 @@ def scan(
     spaces: Eigenspaces, rates: Array, parts: Array, tick: float, count: int, way_out: str
 ) -> Iterator[tuple[Array, Array]]:
     """Batches of the first `count` ticks, with a column of probabilities for each tick."""
-    SCAN.check(count * len(parts) * (len(rates) + _OVERHEAD), "Following this walk", way_out)
+    limits.SCAN.check(count * len(parts) * (len(rates) + _OVERHEAD), "Following this walk", way_out)
     readout, batch = _by_outcome(spaces), max(_AMPLITUDES_AT_ONCE // len(parts), 1)
     turns = np.exp(1j * np.outer(rates, tick * np.arange(min(batch, count))))
     for first in range(0, count, batch):

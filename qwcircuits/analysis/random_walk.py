@@ -10,7 +10,7 @@ from scipy import linalg, sparse
 from scipy.sparse import csgraph
 from scipy.sparse.linalg import cg, expm_multiply, spsolve
 
-from qwcircuits.analysis.spectra import DENSE
+from qwcircuits import limits
 from qwcircuits.analysis.subjects import require_fraction
 from qwcircuits.errors import InputError, require_flag, require_integer
 from qwcircuits.graphs import Unbounded, as_graph
@@ -133,7 +133,7 @@ class ClassicalWalk:
         """
         self._require_finite()
         epsilon, order = require_fraction("epsilon", epsilon), self.graph.order
-        DENSE.check(order, "The classical mixing time", "Choose a smaller graph.")
+        limits.DENSE.check(order, "The classical mixing time", "Choose a smaller graph.")
         limit = self.stationary(start=start)
         goal = np.array([limit[self.graph.vertex(index)] for index in range(order)])
         rows = np.eye(order) if start is None else self.start_on(start)[None]

@@ -7,11 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from qwcircuits import reference
-from qwcircuits.analysis.limit import SCAN
+from qwcircuits import limits, reference
 from qwcircuits.analysis.random_walk import ClassicalWalk
 from qwcircuits.analysis.runs import POINTS, Run, history
-from qwcircuits.analysis.spectra import DENSE
 from qwcircuits.analysis.subjects import Subject, unsuitable
 from qwcircuits.errors import InputError
 from qwcircuits.models.walks.problems import SpatialSearch
@@ -97,7 +95,7 @@ def quantum_hitting_time(search: Subject) -> HittingTime:
             "and the hitting time is defined for SpatialSearch(SzegedyWalk(graph), marked)."
         )
     n, marked = problem.walk.graph.order, list(problem.marked_indices)
-    DENSE.check(n, "The spectrum of this chain", "Choose a smaller graph.")
+    limits.DENSE.check(n, "The spectrum of this chain", "Choose a smaller graph.")
     chain = ClassicalWalk(problem.walk).transitions.toarray()
     sinking = chain.copy()
     sinking[marked] = np.eye(n)[marked]
@@ -115,7 +113,7 @@ def quantum_hitting_time(search: Subject) -> HittingTime:
         return replace(found, steps=0, time=0.0)
     horizon = math.ceil(_SLOWEST_TURNS * math.tau / phases.min(initial=math.pi))
     for first in range(0, horizon, _TIMES_AT_ONCE):
-        SCAN.check(100 * first * n, "This hitting time", "Choose a smaller graph.")
+        limits.SCAN.check(100 * first * n, "This hitting time", "Choose a smaller graph.")
         values = found.curve(np.arange(first, first + _TIMES_AT_ONCE))
         if (reached := np.flatnonzero(values >= threshold - 1e-12)).size:
             steps = first + int(reached[0])

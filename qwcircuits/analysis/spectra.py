@@ -7,11 +7,10 @@ from fractions import Fraction
 import numpy as np
 from scipy import linalg
 
-from qwcircuits import reference
+from qwcircuits import limits, reference
 from qwcircuits.analysis.subjects import Subject, problem_of, unsuitable
 from qwcircuits.errors import InputError, require_integer
 from qwcircuits.graphs import Unbounded
-from qwcircuits.limits import Limit
 from qwcircuits.models.base import Problem
 from qwcircuits.models.walks.continuous import ContinuousWalk
 from qwcircuits.models.walks.problems import Evolution, require_fixed
@@ -19,8 +18,6 @@ from qwcircuits.program.length import clock_of, stopped_at
 from qwcircuits.reference.algebra import Array, real_if_possible
 from qwcircuits.reference.system import System
 from qwcircuits.reference.walks.continuous import hamiltonian
-
-DENSE = Limit("QWCIRCUITS_MAX_DENSE", lambda: 2048, "dimensions")
 
 _DEGENERATE = 1e-10
 _NO_WEIGHT = 1e-20
@@ -113,7 +110,7 @@ def eigenspaces(problem: Problem) -> Eigenspaces:
             raise InputError("A walk that absorbs has no unitary step; leave absorbing out.")
         require_fixed(problem.walk, "A spectrum")
     size = reference.dimension(problem)
-    DENSE.check(size, "A dense spectrum of this problem", "Choose a smaller graph.")
+    limits.DENSE.check(size, "A dense spectrum of this problem", "Choose a smaller graph.")
     system = reference.system(stopped_at(problem, 1) if clock_of(problem) else problem, dense=False)
     if isinstance(walk, ContinuousWalk):
         matrix = hamiltonian(walk, getattr(problem, "marked_indices", ())).toarray()

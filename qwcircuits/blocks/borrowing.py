@@ -70,7 +70,7 @@ def _by_subtraction(
     """x − g − ¬g = x + 1 for any g. A control joins as the lowest bit, and is flipped back."""
     extended = [*map(wire_of, controls), *wires]
     garbage = borrowed[: len(extended)]
-    with b.computed(lambda: [b.x(~literal) for literal in controls if literal < 0]):
+    with b.computed(b.flip_negated, controls):
         for _ in range(2):
             with b.inverted():
                 add(b, garbage, extended)

@@ -26,12 +26,9 @@ _SHORTEST_GRADIENT = 14
 
 def emit_on(b: "Builder", name: str, controls: Literals, *targets: int, angle: float = 0) -> None:
     """One gate, with X gates around the controls that are negated."""
-    negated = [~literal for literal in controls if literal < 0]
-    for wire in negated:
-        b.emit("x", wire)
+    b.flip_negated(controls)
     b.emit(name, *map(wire_of, controls), *targets, params=(angle,) if angle else ())
-    for wire in negated:
-        b.emit("x", wire)
+    b.flip_negated(controls)
 
 
 @contextmanager
@@ -170,7 +167,7 @@ def _phase_without_ancillas(b: "Builder", angle: float, literals: Literals) -> N
     if len(literals) < 3:
         emit_on(b, ("gphase", "p", "cp")[len(literals)], literals, angle=angle)
         return
-    with b.computed(lambda: [b.emit("x", ~literal) for literal in literals if literal < 0]):
+    with b.computed(b.flip_negated, literals):
         by_phases = (
             _phase_by_gradient if len(literals) >= _SHORTEST_GRADIENT else _phase_by_parities
         )

@@ -97,6 +97,12 @@ class Scopes:
         """Add one gate as it is, ignoring the controls in force."""
         self._ops.append(Gate(name, qubits, params))
 
+    def flip_negated(self, literals: Literals) -> None:
+        """X on each wire whose literal asks for 0, ignoring the controls in force."""
+        for literal in literals:
+            if literal < 0:
+                self.emit("x", ~literal)
+
     def extend(self, ops: Iterable[Op]) -> None:
         self._ops.extend(ops)
 

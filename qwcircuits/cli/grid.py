@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer import Argument, Option
 
+from qwcircuits import limits
 from qwcircuits.cli.numbers import whole_number
 from qwcircuits.errors import InputError, require_choice
 
@@ -164,8 +165,6 @@ def _value(name: str, text: str) -> tuple[Any, str]:
 
 
 def _range(name: str, found: re.Match[str]) -> list[tuple[Any, str]]:
-    from qwcircuits.sweeps.grid import POINTS
-
     ends = [_value(name, text) for text in (found[1], found[2], found[4] or "1")]
     refusal = InputError(
         f"The range of {name} is {found[0]!r}; give FIRST..LAST, rising, with :STEP or :xFACTOR "
@@ -179,6 +178,8 @@ def _range(name: str, found: re.Match[str]) -> list[tuple[Any, str]]:
     if last < first or (step <= 1 or first <= 0 if found[3] else step <= 0):
         raise refusal
     terms = (first * step**k if found[3] else first + step * k for k in count())
-    values = list(islice(takewhile(lambda term: term <= last, terms), POINTS.value + 1))
-    POINTS.check(len(values), f"The start of {found[0]} alone", "Give a larger step.")
+    values = list(
+        islice(takewhile(lambda term: term <= last, terms), limits.SWEEP_POINTS.value + 1)
+    )
+    limits.SWEEP_POINTS.check(len(values), f"The start of {found[0]} alone", "Give a larger step.")
     return [(value, str(value)) for value in map(int if is_whole else float, values)]

@@ -10,8 +10,6 @@ from qwcircuits import limits
 from qwcircuits.blocks import Gate
 from qwcircuits.emulation.rows import Budget, Rows, sort_keys
 
-BRANCHES = limits.Limit("QWCIRCUITS_MAX_BRANCHES", lambda: 4096, "branches")
-
 # The distance up to which two unit vectors are the same state. It is counted as dropped.
 _SAME_STATE = 1e-12
 
@@ -60,7 +58,7 @@ class Collapse:
         if gate.name == "reset":
             after = self.merge(after)
         if self._shots is None:
-            BRANCHES.check(
+            limits.BRANCHES.check(
                 len(after),
                 "Following every outcome of the measurements",
                 "SparseSampler follows only the outcomes that its shots take.",

@@ -18,9 +18,6 @@ from qwcircuits.errors import LimitError
 from qwcircuits.hardware.active import Usage, located, moved, usage
 from qwcircuits.hardware.device import Device, Qubits
 
-MOST_WORK = limits.Limit(
-    "QWCIRCUITS_MAX_DEVICE_SIMULATION", lambda: 3 * 10**10, "amplitude updates"
-)
 _WAY_OUT = "Take a smaller problem or fewer shots, or go by the estimated fidelity."
 _AER_GATES = frozenset(["cx", "cz", "ecr", "r", "rx", "rxx", "ry", "rz", "rzz", "sx", "u", "x"])
 
@@ -68,7 +65,7 @@ def _method(circuit: QuantumCircuit, width: int, shots: int) -> str:
     limits.MEMORY.check(16 * amplitudes, what, _WAY_OUT)
     # Below some size, a gate's fixed cost is all that counts.
     work = circuit.size() * max(amplitudes, 512) * (1 if use_matrix else shots)
-    MOST_WORK.check(work, what, _WAY_OUT)
+    limits.DEVICE_SIMULATION.check(work, what, _WAY_OUT)
     return "density_matrix" if use_matrix else "statevector"
 
 

@@ -27,7 +27,7 @@ def tally(outcomes: Sequence[Hashable], weights: NDArray[np.float64]) -> Distrib
         found.clear()
         for outcome, weight in zip(outcomes, weights.tolist(), strict=True):
             found[outcome] += weight
-    for index in np.flatnonzero(weights <= _NEGLIGIBLE):
+    for index in np.flatnonzero(weights <= _NEGLIGIBLE).tolist():
         if found[outcomes[index]] <= _NEGLIGIBLE:
             found.pop(outcomes[index], None)
     return found

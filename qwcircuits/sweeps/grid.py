@@ -8,16 +8,15 @@ from itertools import islice, product
 from numbers import Integral, Real
 from typing import Any
 
+from qwcircuits import limits
 from qwcircuits.errors import InputError
 from qwcircuits.formats.text import quote
-from qwcircuits.limits import Limit
 
 Values = dict[str, Any]
 """One point: a value for each variable."""
 
 BATCH = "batch"
 NOISE = "noise"
-POINTS = Limit("QWCIRCUITS_MAX_SWEEP_POINTS", lambda: 100_000, "points")
 
 # Aer seeds shot k with seed + k, so seeds must lie far apart. A spreadsheet holds 48 bits exactly.
 _SEED_BYTES = 6
@@ -30,7 +29,7 @@ class Grid:
         if not isinstance(vary, Mapping):
             raise InputError(f"vary is {quote(vary)}; give a mapping such as {{'L': [8, 16]}}.")
         self.axes = {_name(name): _axis(name, values) for name, values in vary.items()}
-        POINTS.check(math.prod(map(len, self.axes.values())), "The grid", "Vary less.")
+        limits.SWEEP_POINTS.check(math.prod(map(len, self.axes.values())), "The grid", "Vary less.")
 
     @property
     def points(self) -> list[Values]:
@@ -89,7 +88,9 @@ def _name(name: object) -> str:
 def _axis(name: str, given: object) -> tuple[Any, ...]:
     if isinstance(given, str | bytes | Mapping | Set) or not isinstance(given, Iterable):
         raise InputError(f"The values of {name} are {quote(given)}; give a list or a range.")
-    values = tuple(plain_value(name, value) for value in islice(given, POINTS.value + 1))
+    values = tuple(
+        plain_value(name, value) for value in islice(given, limits.SWEEP_POINTS.value + 1)
+    )
     if not values:
         raise InputError(f"{name} has no values; give at least one.")
     seen = set()

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from qwcircuits.blocks import Builder, equal_to
-from qwcircuits.blocks.borrowing import add as add
 from qwcircuits.blocks.multicontrol import emit_on
 
 

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from qwcircuits.blocks import Builder
-from qwcircuits.synthesis.arithmetic import add, toggle_at_least, write_greater
+from qwcircuits.blocks.borrowing import add
+from qwcircuits.synthesis.arithmetic import toggle_at_least, write_greater
 from qwcircuits.synthesis.increment import add_constant, increment
 from qwcircuits.synthesis.selection import lookup, select
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from qwcircuits.blocks import Plan
+from qwcircuits.blocks import Plan, borrowing
 from qwcircuits.blocks.depth import depth
 from qwcircuits.synthesis import arithmetic, selection
 from qwcircuits.synthesis.increment import add_constant, increment
@@ -66,7 +66,7 @@ def test_add_and_compare(plan, n):
 
     def controlled_add(b, wires):
         with b.controlled(wires[-1]):
-            arithmetic.add(b, wires[:n], wires[n:-1])
+            borrowing.add(b, wires[:n], wires[n:-1])
 
     on = 1 << 2 * n
     b = built(plan, 2 * n + 1, controlled_add)

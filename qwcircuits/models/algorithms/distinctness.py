@@ -16,8 +16,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from qwcircuits import limits
 from qwcircuits.errors import InputError, require_choice, require_integer
-from qwcircuits.limits import Limit
 from qwcircuits.models.algorithms.codes import as_values, codes_of, width_of
 from qwcircuits.models.algorithms.lists import FunctionValues, TwoLists, UnknownValues
 from qwcircuits.models.algorithms.user_circuit import UserCircuit
@@ -27,8 +27,6 @@ if TYPE_CHECKING:
     from qiskit import QuantumCircuit
 
 METHODS = ("walk", "tulsi", "pairs", "amplified")
-
-LIST_LENGTH = Limit("QWCIRCUITS_MAX_LIST_LENGTH", lambda: 1 << 16, "values")
 
 
 @dataclass(frozen=True, init=False)
@@ -235,7 +233,7 @@ def default_subset_size(length: int, k: int = 2) -> int:
 
 
 def _check_length(length: int) -> None:
-    LIST_LENGTH.check(length, "The list", "The time to compile it grows as N^(4/3).")
+    limits.LIST_LENGTH.check(length, "The list", "The time to compile it grows as N^(4/3).")
 
 
 def _fixed(name: str, given: int | None, value: int, method: str) -> int:

@@ -5,13 +5,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
 
+from qwcircuits import limits
 from qwcircuits.errors import InputError
 from qwcircuits.graphs import Graph, Network, as_graph
-from qwcircuits.limits import Limit
 from qwcircuits.models.algorithms.distinctness import subset_counts
 from qwcircuits.models.base import Problem, set_fields
-
-TRIANGLE_VERTICES = Limit("QWCIRCUITS_MAX_TRIANGLE_VERTICES", lambda: 256, "vertices")
 
 
 @dataclass(frozen=True, init=False)
@@ -39,7 +37,7 @@ class TriangleFinding(Problem):
         given = as_graph(graph)
         if given.directed:
             raise InputError("The graph is directed; give graph.to_undirected().")
-        TRIANGLE_VERTICES.check(given.order, "The adjacency oracle")
+        limits.TRIANGLE_VERTICES.check(given.order, "The adjacency oracle")
         if given.order < 3:
             raise InputError(f"A triangle has three vertices, and the graph has {given.order}.")
         r, t1, t2 = subset_counts(given.order, 3, r, t1, t2)

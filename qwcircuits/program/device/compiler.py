@@ -21,7 +21,6 @@ from qwcircuits.program.options import CompileOptions
 from qwcircuits.program.program import Program
 from qwcircuits.synthesis.walks.pauli_frame import InPauliFrame, suits_pauli_frame
 
-ROUTED_GATES = limits.Limit("QWCIRCUITS_MAX_ROUTED_GATES", lambda: 200_000, "gates")
 _MOST_CANDIDATES = 5
 _MOST_CX_OF_ALL_CANDIDATES = 4000
 
@@ -97,7 +96,7 @@ def _fitting(found: Sequence[Program], gates: GateSet, options: CompileOptions) 
     widest = narrowest if options.optimize == "qubits" else gates.capacity
     fitting = [program for program in found if program.width <= widest]
     fitting.sort(key=lambda program: (_cx_count(program), program.width, program.lowered.size))
-    ROUTED_GATES.check(
+    limits.ROUTED_GATES.check(
         fitting[0].lowered.size,
         f"Routing this circuit for {device.name}",
         "It would return nothing but noise. Without a target, its cost is counted at any size.",

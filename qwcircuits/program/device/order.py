@@ -57,7 +57,7 @@ def connect(
         live = client.backend(backend, width, fractional)
     payer = client.instance(live)
     is_named = instance in (payer.name, payer.crn)
-    if live is backend and instance is not None and not is_named:
+    if isinstance(backend, IBMBackend) and instance is not None and not is_named:
         raise InputError(
             f"instance is {instance!r}, and this backend object belongs to {payer.name!r}. "
             f"Give that, or the device by its name, {live.name!r}."

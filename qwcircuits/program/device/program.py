@@ -7,10 +7,11 @@ from typing import Any
 
 from qiskit import QuantumCircuit
 
+from qwcircuits import limits
 from qwcircuits.blocks import Block, Wires
 from qwcircuits.errors import InputError, require_choice, require_flag, require_integer
 from qwcircuits.hardware.device import Device
-from qwcircuits.hardware.noise import MOST_WORK, noisy_counts
+from qwcircuits.hardware.noise import noisy_counts
 from qwcircuits.hardware.prediction import Prediction, predict
 from qwcircuits.hardware.routing import Routed
 from qwcircuits.program import simulation
@@ -170,7 +171,7 @@ class DeviceProgram(Program):
         """Native gates leave idle qubits in rotated bases, so a routed state is never sparse."""
         require_choice("engine", engine, simulation.ENGINES)
         active = len({*self.routed.used.qubits, *self.routed.start})
-        MOST_WORK.check(
+        limits.DEVICE_SIMULATION.check(
             self.circuit.size() << active,
             f"Re-simulating the routed circuit on its {active} active qubits",
             "Without a target (or as program.logical), the construction can still be checked.",

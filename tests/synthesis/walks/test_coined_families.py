@@ -122,7 +122,7 @@ GROWING = {
 
 @pytest.mark.parametrize("family", GROWING)
 def test_a_step_grows_with_the_bits_of_the_size(family):
-    assert_linear_in_bits(lambda n: qw.CoinedWalk(GROWING[family](n)), bits=(16, 32, 64))
+    assert_linear_in_bits(lambda n: qw.CoinedWalk(GROWING[family](n)))
 
 
 def test_a_johnson_step_grows_with_the_members():
