@@ -11,7 +11,6 @@ import os
 import subprocess
 import sys
 import tempfile
-from dataclasses import replace
 from pathlib import Path
 
 import qiskit
@@ -21,8 +20,6 @@ from qiskit.transpiler import generate_preset_clifford_t_pass_manager
 import qwcircuits as qw
 from benchmarks.gates import stock
 from benchmarks.gates.jobs import JOBS, MARKED, Job
-from qwcircuits.errors import LimitError
-from qwcircuits.program.emitted import Emitted
 
 PEER_TOLERANCE = 1e-7
 
@@ -65,19 +62,10 @@ def ours(job: Job) -> tuple[int, int, int]:
         ("t", {"basis": "clifford+t", "measured_uncompute": True}),
     ]:
         program = qw.compile(job.problem, **options)
-        if not _verified(program):
+        if not program.verify(engine="sparse").passed:
             raise SystemExit(f"Our circuit fails its cross-check: {job}")
         counts.append(getattr(program.cost().per_step, figure))
     return tuple(counts)
-
-
-def _verified(program) -> bool:
-    try:
-        return program.verify(engine="sparse").passed
-    except LimitError:
-        print("  Too large to simulate as it is; verified with whole Toffolis.", file=sys.stderr)
-        whole = Emitted(program.emitted.construction, replace(program.options, basis="toffoli"))
-        return qw.Program(program.problem, whole).verify(engine="sparse").passed
 
 
 def further_step(bits: int) -> tuple[int, int]:

@@ -7,12 +7,11 @@ import numpy as np
 
 from qwcircuits import limits
 from qwcircuits.blocks import Block, Call, Gate
-from qwcircuits.emulation.state import SparseState, starting_state
+from qwcircuits.emulation.state import TOLERANCE, SparseState, starting_state
 from qwcircuits.errors import InputError, LimitError
 
 _WAY_OUT = 'The sparse engine stores only the states in use: engine="sparse", or --engine sparse.'
 _SEED = 1
-_NEGLIGIBLE = 1e-14
 # Measured on one core: building and loading a gate, and applying one to an amplitude.
 _SECONDS_PER_GATE = 2e-5
 _SECONDS_PER_AMPLITUDE = 3e-9
@@ -70,7 +69,7 @@ def run_aer(block: Block, width: int, start: SparseState | None = None) -> Spars
         raise LimitError(f"{what} could not be run ({result.status}). {_WAY_OUT}")
 
     vector = np.asarray(result.get_statevector())
-    kept = np.flatnonzero(np.abs(vector) > _NEGLIGIBLE)
+    kept = np.flatnonzero(np.abs(vector) > TOLERANCE)
     amplitudes = vector[kept] * (scale * complex(math.cos(phase), math.sin(phase)))
     vector[kept] = 0
     return SparseState(

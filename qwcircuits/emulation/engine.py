@@ -13,7 +13,7 @@ from qwcircuits.emulation.permutation import ErasureFailed
 from qwcircuits.emulation.progress import Progress
 from qwcircuits.emulation.rows import Budget, Rows, TooManyRows
 from qwcircuits.emulation.schedule import Loop, Node, Observe, as_unitary, schedule
-from qwcircuits.emulation.state import SparseState, starting_state, words_for
+from qwcircuits.emulation.state import TOLERANCE, SparseState, starting_state, words_for
 from qwcircuits.emulation.stretch import Forget, Step, Stretch, Unitary
 from qwcircuits.emulation.tracing import Tracer
 from qwcircuits.errors import InputError, LimitError, require_choice
@@ -31,16 +31,18 @@ def run_sparse(
     width: int,
     start: SparseState | None = None,
     *,
-    tolerance: float = 1e-14,
+    tolerance: float = TOLERANCE,
     replay: str = "auto",
     observe: Observer | None = None,
     progress: bool = False,
+    memory: int | None = None,
 ) -> SparseState:
     """The state that `block` makes from `start`, which may be unnormalised and wider than it.
 
     Amplitudes up to `tolerance` are dropped and counted in the result's `dropped`. `replay` says
     when to trace a repeated block once and replay its tables: "auto", "always" or "never".
     `observe` is a block and a function that gets the state after every application of that block.
+    `memory` takes the place of the memory limit.
 
     >>> from qwcircuits.blocks import Gate
     >>> state = run_sparse(Block((Gate("h", (0,)), Gate("cx", (0, 999)))), 1000)
@@ -51,7 +53,7 @@ def run_sparse(
         raise InputError(f"tolerance is {tolerance!r}; give a number from 0 up to 1, like 1e-14.")
     require_choice("replay", replay, ("auto", "always", "never"))
     start = starting_state(start, width, block.qubits)
-    run = Run(block, width, start, tolerance, replay, observe, progress)
+    run = Run(block, width, start, tolerance, replay, observe, progress, memory=memory)
     return run.state(run.to_the_end())
 
 
@@ -63,11 +65,12 @@ class Run:
         block: Block,
         width: int,
         start: SparseState,
-        tolerance: float = 1e-14,
+        tolerance: float = TOLERANCE,
         replay: str = "auto",
         observe: Observer | None = None,
         progress: bool = False,
         shots: Shots | None = None,
+        memory: int | None = None,
     ) -> None:
         self._root = schedule(block, observe[0] if observe else None)
         self._width = max(width, start.width)
@@ -76,7 +79,7 @@ class Run:
         self._observer = observe[1] if observe else None
         self._shots = shots
         self._progress = Progress(self._root.size, show=progress)
-        self._memory = limits.MEMORY.value
+        self._memory = memory or limits.MEMORY.value
         # Rounding error goes with the size of the amplitudes, and so does the tolerance.
         weights = start.probabilities
         scale = min(weights.sum(), max(1.0, weights.max(initial=0.0))) ** 0.5

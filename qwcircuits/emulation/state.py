@@ -8,6 +8,9 @@ from numpy.typing import ArrayLike
 
 from qwcircuits.errors import InputError
 
+TOLERANCE = 1e-14
+"""The engines drop amplitudes up to this size."""
+
 _FIELD_BITS = 63
 
 

@@ -3,7 +3,7 @@
 import cmath
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from qwcircuits.blocks import Gate
@@ -27,6 +27,7 @@ class _Run:
     matrix: _Matrix = _I
     follows: "_Joint | None" = None
     part: str = ""
+    waits: bool = False
 
 
 @dataclass(slots=True)
@@ -64,17 +65,18 @@ class _Circuit:
             self._join(gate)
 
     def gates(self) -> Iterator[Gate]:
-        """Each run comes as early as it can, except that a wire's first waits until it is used."""
+        """Each run comes as early as it can, unless it is a wire's first or `waits`."""
         for joint in self._joints:
             if joint.gate is not None:
                 for wire, run in zip(joint.gate.qubits, joint.before, strict=True):
-                    if run.follows is None:
+                    if run.waits:
                         yield from self._write(wire, run)
                 yield joint.gate
                 for wire, run in zip(joint.gate.qubits, joint.after, strict=True):
-                    yield from self._write(wire, run)
+                    if not run.waits:
+                        yield from self._write(wire, run)
         for wire, run in self._runs.items():
-            if run.follows is None:
+            if run.waits:
                 yield from self._write(wire, run)
         if abs(phase := math.remainder(self._phase, math.tau)) > _TOLERANCE:
             yield Gate("gphase", (), (phase,))
@@ -87,7 +89,7 @@ class _Circuit:
 
     def _run(self, wire: int) -> _Run:
         if wire not in self._runs:
-            self._runs[wire] = _Run()
+            self._runs[wire] = _Run(waits=True)
         return self._runs[wire]
 
     def _turn(self, wire: int, matrix: _Matrix, part: str) -> None:
@@ -128,9 +130,21 @@ class _Circuit:
             else:
                 self._runs[wire] = earlier
             self._turn(wire, _product(second[i], after[i]), gate.part)
-        if not keeps_cz:
-            joint.gate = None
+        if keeps_cz:
+            self._postpone(joint)
+        joint.gate = None
         return True
+
+    def _postpone(self, joint: _Joint) -> None:
+        """Put a merged CX where the second stood, with the gates that lead up to it.
+
+        In the first place it would open every AND of a ladder at once, and each open AND doubles
+        the states that a sparse simulator holds.
+        """
+        moved = replace(joint)
+        for earlier, later in zip(joint.before, joint.after, strict=True):
+            earlier.waits, later.follows = True, moved
+        self._joints.append(moved)
 
 
 def _merge_cz_pair(

@@ -42,6 +42,10 @@ class Emitted:
         budget = self.options.epsilon - self.construction.error
         return share_of(budget, self.inexact_angles.total())
 
+    @property
+    def has_approximate_rotations(self) -> bool:
+        return self.precision is not None and bool(self.inexact_angles)
+
     @cached_property
     def run(self) -> Block:
         return self.lowering.spelled(self.optimised, self.precision)

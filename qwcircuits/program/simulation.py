@@ -2,14 +2,16 @@
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator
+from contextlib import suppress
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from qwcircuits import emulation, limits, reference
 from qwcircuits.blocks import Block, Call, Op
-from qwcircuits.emulation.state import SparseState, words_for
-from qwcircuits.errors import InputError, require_choice, require_integer
+from qwcircuits.emulation.state import TOLERANCE, SparseState, words_for
+from qwcircuits.errors import InputError, LimitError, require_choice, require_integer
 from qwcircuits.models.walks.problems import Evolution
 from qwcircuits.program.length import clock_of, reading, stopped_at
 from qwcircuits.program.result import Result, tally
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
 ENGINES = ("auto", "aer", "sparse")
 
 _COPIES_OF_THE_STATE = 5
+_MEMORY_FOR_LEAKS = 256 << 20
 
 
 def choose_engine(program: "Program", engine: str) -> str:
@@ -37,7 +40,33 @@ def final_state(program: "Program", engine: str, *, progress: bool = False) -> S
     if engine == "aer":
         return emulation.run_aer(program.lowered, program.width)
     check_memory(program)
-    return emulation.run_sparse(program.lowered, program.width, progress=progress)
+    allowed = program.emitted.error_of(program.emitted.optimised)
+    return run_sparse(program, program.lowered, allowed, progress=progress)
+
+
+def run_sparse(
+    program: "Program",
+    block: Block,
+    allowed: float,
+    start: SparseState | None = None,
+    *,
+    progress: bool = False,
+) -> SparseState:
+    """Run some of a program's gates on the sparse engine.
+
+    Approximate rotations leak into states that the exact circuit never visits, where ancillas stay
+    dirty and the leak keeps spreading. If it swamps the run, amplitudes below one rotation's
+    precision are dropped, as long as the norm dropped is within the `allowed` error.
+    """
+    emitted = program.emitted
+    run = partial(emulation.run_sparse, block, program.width, start, progress=progress)
+    if emitted.has_approximate_rotations:
+        with suppress(LimitError):
+            return run(memory=min(limits.MEMORY.value, _MEMORY_FOR_LEAKS))
+        state = run(tolerance=max(float(emitted.precision or 0), TOLERANCE))
+        if state.dropped <= allowed:
+            return state
+    return run()
 
 
 def check_memory(program: "Program") -> None:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qwcircuits import emulation, reference
+from qwcircuits import reference
 from qwcircuits.emulation.state import SparseState
 from qwcircuits.program import display, simulation
 from qwcircuits.program.result import tally
@@ -99,9 +99,9 @@ class _Verifier:
     def blocks(self) -> Iterator[tuple[str, Check]]:
         """The sections in the order in which they act, each before the step that holds it."""
         if self.system.start is not None and "preparation" in self.emitted.construction.sections:
-            state = emulation.run_sparse(self.emitted.section("preparation"), self.width)
+            block, tolerance = self.emitted.section("preparation"), self._tolerance("preparation")
+            state = simulation.run_sparse(self.program, block, tolerance)
             expected = self._states(self.system.start[:, None])
-            tolerance = self._tolerance("preparation")
             yield "preparation", self._compare("the preparation", state, expected, tolerance)
         for name in sorted(self.operators, key=lambda name: name == "step"):
             yield name, self.operator(name)
@@ -121,10 +121,10 @@ class _Verifier:
             inputs = (parts[0] + 1j * parts[1]) / np.linalg.norm(parts, axis=(0, 1))
             on = f"{count} random state{'s' * (count > 1)} of {dimension:,} amplitudes"
             outputs = np.asarray(operator @ inputs)
-        start = self._states(inputs)
-        state = emulation.run_sparse(block, start.width, start)
+        tolerance = self._tolerance(name)
+        state = simulation.run_sparse(self.program, block, tolerance, self._states(inputs))
         what = f"amplitudes of the {name} on {on}"
-        return self._compare(what, state, self._states(outputs), self._tolerance(name))
+        return self._compare(what, state, self._states(outputs), tolerance)
 
     def whole_run(self, engine: str, progress: bool) -> list[Check]:
         engine = simulation.choose_engine(self.program, engine)
@@ -134,12 +134,17 @@ class _Verifier:
         found = simulation.read(self.program, state, engine).probabilities
         wanted = tally(self.system.outcomes, self.system.distribution(expected))
         gap = np.max([abs(found[outcome] - wanted[outcome]) for outcome in found.keys() | wanted])
+        gap += 2 * self._hidden_in(state)
         what = f"amplitudes after the whole run on {engine}"
         return [
             self._compare(what, state, self._states(expected[:, None]), tolerance),
             # A probability can be off by twice as much as the state is.
             Check("distribution of the outcomes", float(gap), 2 * tolerance - EXACT_TOLERANCE),
         ]
+
+    def _hidden_in(self, state: SparseState) -> float:
+        """A leak that the engine dropped is part of the circuit's error."""
+        return state.dropped if self.emitted.has_approximate_rotations else 0.0
 
     def _tolerance(self, section: str) -> float:
         optimised = self.emitted.lowering.optimised(self.emitted.construction.sections[section])
@@ -157,7 +162,7 @@ class _Verifier:
     def _compare(
         self, what: str, state: SparseState, expected: SparseState, tolerance: float
     ) -> Check:
-        error = state.difference(expected)
+        error = state.difference(expected) + self._hidden_in(state)
         large = np.abs(state.amplitudes) > tolerance
         dirty = error > tolerance and any(state.read([q])[large].any() for q in self.ancillas)
         return Check(what, error, tolerance, bool(dirty))

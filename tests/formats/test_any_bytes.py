@@ -27,7 +27,7 @@ PIECES = [
 
 def mutate(rng, sample):
     if rng.random() < 0.1:
-        return rng.choice([rng.randbytes(rng.randrange(20)), gzip.compress(sample)[:-3]])
+        return rng.choice([rng.randbytes(rng.randrange(20)), gzip.compress(sample, mtime=0)[:-3]])
     tokens = re.findall(rb"(?s)\w+|.", sample)
     for _ in range(rng.randint(1, 3)):
         start = rng.randrange(len(tokens))

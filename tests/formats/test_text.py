@@ -22,7 +22,7 @@ TEXT = "Zoë,€ 5\n1,2\n"
         TEXT.replace("\n", "\r\n") + "\x1a",
         TEXT.replace("\n", "\r"),
         "Zoe\u0308,€\xa05\n\ufeff1,2\n",
-        gzip.compress(TEXT.encode("utf-16")),
+        gzip.compress(TEXT.encode("utf-16"), mtime=0),
     ],
 )
 def test_every_way_of_saving_gives_the_same_text(saved, content):
@@ -39,9 +39,9 @@ def test_an_assumed_encoding_is_noted(saved):
 
 def tar_archive():
     archive = io.BytesIO()
-    with tarfile.open(fileobj=archive, mode="w:gz") as tar:
+    with tarfile.open(fileobj=archive, mode="w") as tar:
         tar.addfile(tarfile.TarInfo("a"))
-    return archive.getvalue()
+    return gzip.compress(archive.getvalue(), mtime=0)
 
 
 @pytest.mark.parametrize(
@@ -50,7 +50,7 @@ def tar_archive():
         (b"some text\nand\x01more", "line 2, column 4 the file holds binary"),
         (b"PK\x03\x04rest", "save the sheet as CSV"),
         (tar_archive(), "tar archive"),
-        (gzip.compress(b"1 2\n")[:-6], "cut short"),
+        (gzip.compress(b"1 2\n", mtime=0)[:-6], "cut short"),
         (TEXT.encode("utf-16")[:-1], "UTF-16"),
     ],
 )

@@ -96,3 +96,18 @@ def test_rotations_keep_within_one_budget_and_are_held_to_it(monkeypatch):
 
 def test_an_error_that_is_not_a_number_fails():
     assert not verification.Check("anything", float("nan"), 1e-10).passed
+
+
+def test_a_leak_that_swamps_the_run_is_dropped_and_counted_as_error(monkeypatch):
+    monkeypatch.setenv("QWCIRCUITS_MAX_MEMORY", "64M")
+    problem = qw.ElementDistinctness([25, 27, 39, 43, 39, 35, 30, 42, 28])
+    program = qw.compile(problem, basis="clifford+t")
+    result, verification = program.simulate(), program.verify()
+    assert result.success_probability == pytest.approx(0.795386, abs=1e-6)
+    assert verification.passed and 1e-9 < result.dropped < verification.max_error
+
+
+def test_merged_cx_leave_a_ladder_of_ands_sparse(monkeypatch):
+    monkeypatch.setenv("QWCIRCUITS_MAX_MEMORY", "128M")
+    problem = qw.Grover(qw.Oracle.marked(2**16, [0xB275]), iterations=3)
+    assert qw.compile(problem, basis="cx").verify().passed
