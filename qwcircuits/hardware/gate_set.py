@@ -18,6 +18,7 @@ from qiskit.transpiler.passes import (
 
 from qwcircuits.errors import InputError
 from qwcircuits.hardware.device import DEAD, Device
+from qwcircuits.hardware.global_phase import restore_phase
 from qwcircuits.hardware.native import NATIVE_GATES, to_native
 
 FIXED_ENTANGLERS = ("cz", "cx", "ecr", "iswap")
@@ -105,6 +106,7 @@ class GateSet:
                 "express this circuit. Give a target with measure, a two-qubit gate and "
                 "one-qubit rotations about two axes."
             ) from error
+        restore_phase(translated, circuit)
         return to_native(translated, self.device.target.operation_names)
 
 

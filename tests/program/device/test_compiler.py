@@ -217,3 +217,9 @@ def test_noisy_results_keep_labels_that_json_cannot_hold(tmp_path):
     result = qw.compile(search, target=device_file(tmp_path)).simulate_noisy(seed=10**30)
     assert result.success_probability == result.probabilities[ends[1]] == pytest.approx(0.5, 0.1)
     assert result.ideal == pytest.approx(dict.fromkeys(ends, 0.5))
+
+
+def test_a_long_routed_circuit_keeps_its_global_phase():
+    walk = qw.Evolution(qw.CoinedWalk(qw.Torus(3, 1)), steps=12, absorbing=[(0, 0)])
+    program = qw.compile(walk, target="ionq_forte", optimize="qubits")
+    assert program.circuit.size() > 10_000 and program.verify().max_error < 1e-11
