@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from qwcircuits import emulation
+from qwcircuits import emulation, reference
 from qwcircuits.emulation.state import SparseState
 from qwcircuits.program import simulation
 from qwcircuits.program.result import reference_result
@@ -13,8 +13,6 @@ from qwcircuits.program.verification import EXACT_TOLERANCE, Check, Verification
 
 if TYPE_CHECKING:
     from qwcircuits.program.device.program import DeviceProgram
-
-_MOST_INPUT_STATES = 4096
 
 
 def verify(program: "DeviceProgram", engine: str, seed: int, progress: bool) -> Verification:
@@ -46,14 +44,12 @@ def _routed_run(program: "DeviceProgram", engine: str) -> list[Check]:
 
 
 def _routed_step(program: "DeviceProgram", seed: int) -> list[Check]:
-    """An operator and its routed form act on one random state of all qubits but the ancillas."""
+    """An operator and its routed form act on one random state of the codes that mean something."""
     logical, rng = program.logical, np.random.default_rng(seed)
-    data = range(logical.width - len(logical.registers["anc"]))
-    values = rng.choice(1 << len(data), min(1 << len(data), _MOST_INPUT_STATES), replace=False)
-    amplitudes = rng.normal(size=len(values)) + 1j * rng.normal(size=len(values))
-    start = SparseState.from_fields(
-        program.width, [(data, values)], amplitudes / np.linalg.norm(amplitudes)
-    )
+    system = reference.system(program.problem)
+    fields = logical.emitted.construction.layout.encode(system.basis)
+    amplitudes = rng.normal(size=(system.dimension, 2)) @ [1, 1j]
+    start = SparseState.from_fields(program.width, fields, amplitudes / np.linalg.norm(amplitudes))
     state = emulation.run_aer(program.lowered, program.width, start)
     expected = emulation.run_aer(logical.lowered, program.width, start)
     if state.sampled:  # each branch of a measurement has a phase of its own

@@ -223,3 +223,9 @@ def test_a_long_routed_circuit_keeps_its_global_phase():
     walk = qw.Evolution(qw.CoinedWalk(qw.Torus(3, 1)), steps=12, absorbing=[(0, 0)])
     program = qw.compile(walk, target="ionq_forte", optimize="qubits")
     assert program.circuit.size() > 10_000 and program.verify().max_error < 1e-11
+
+
+def test_a_routed_step_is_judged_on_the_codes_that_mean_something():
+    """Six vertices leave codes over, and on those the ancillas need not come back to zero."""
+    walk = qw.SzegedyWalk(qw.Complete(6))
+    assert qw.compile(walk, target="rigetti_ankaa", optimize="depth").verify().passed
