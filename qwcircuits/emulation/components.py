@@ -27,8 +27,10 @@ class Cut(NamedTuple):
     in_effect: bool = False
 
 
-def cuts(stages: Sequence[Stage], rows: Rows, budget: Budget, *, to_the_end: bool) -> list[Cut]:
-    """Where to end the first segment, best first. `rows` is a random state, and is used up.
+def cuts(
+    stages: Sequence[Stage], rows: Rows, budget: Budget, *, to_the_end: bool
+) -> tuple[list[Cut], Rows]:
+    """Where to end the first segment, best first, and what became of the random state `rows`.
 
     Best is the very end, which is looked at if it is near or if `to_the_end` says so. Next, a
     reflection V·D·V† joins rows until its middle and no more after it, so a segment ends well after
@@ -63,7 +65,7 @@ def cuts(stages: Sequence[Stage], rows: Rows, budget: Budget, *, to_the_end: boo
     if "cheap" in found and found["calmest"].length < found["cheap"].length:
         del found["calmest"]
     ranked = [found[kind] for kind in ("whole", "calmest", "cheap", "narrow") if kind in found]
-    return list({cut.length: cut for cut in ranked}.values())
+    return list({cut.length: cut for cut in ranked}.values()), rows
 
 
 def cut_in_effect(length: int, count: int, inputs: np.ndarray, outputs: np.ndarray) -> Cut | None:

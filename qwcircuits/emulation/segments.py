@@ -50,6 +50,10 @@ class Prober:
             rows = stage.apply(rows, self.budget)
         return rows
 
+    def cuts(self, stages: Sequence[Stage], keys: np.ndarray, *, to_the_end: bool) -> list[Cut]:
+        probe = Rows(keys.copy(), self.random(len(keys)))
+        return cuts(stages, probe, self.budget, to_the_end=to_the_end)[0]
+
     def run_labelled(
         self, stages: Sequence[Stage], rows: Rows, labels: np.ndarray
     ) -> tuple[Rows, np.ndarray]:
@@ -100,14 +104,10 @@ class Segment:
 
 
 def first_segment(
-    stages: Sequence[Stage], keys: np.ndarray, prober: Prober, *, is_first: bool, whole: bool
+    stages: Sequence[Stage], keys: np.ndarray, candidates: Sequence[Cut], prober: Prober
 ) -> tuple[Segment, int, np.ndarray] | None:
-    """A segment from the front of `stages`, its number of stages, and the keys of its outputs.
-
-    With `whole` it takes all the stages, if any segment can.
-    """
-    probe = Rows(keys.copy(), prober.random(len(keys)))
-    for cut in cuts(stages, probe, prober.budget, to_the_end=is_first)[: 1 if whole else None]:
+    """A segment up to the first cut that has one, its number of stages, and its outputs' keys."""
+    for cut in candidates:
         if checked := _checked(stages[: cut.length], keys, cut, prober, cut.length == len(stages)):
             survey = _Survey(stages[: cut.length], keys, checked, prober)
             if segment := survey.segment():

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qwcircuits.emulation.boundary import best_boundaries
+from qwcircuits.emulation.components import Cut, cuts
 from qwcircuits.emulation.passes import Stage
 from qwcircuits.emulation.permutation import ErasureFailed, Permutation
 from qwcircuits.emulation.replay import Replay
@@ -36,7 +37,7 @@ class _Reach(NamedTuple):
     """The keys within `depth` steps of those at `start`, or with None all that can be reached.
 
     `before` is a random state on them, `after` is that state a step later, and `dropped` is the
-    norm that the step dropped.
+    norm that the step dropped. `cuts` are known once the keys are in order.
     """
 
     keys: np.ndarray
@@ -45,6 +46,7 @@ class _Reach(NamedTuple):
     before: np.ndarray
     after: np.ndarray
     dropped: float
+    cuts: list[Cut] | None
 
 
 class Tracer:
@@ -118,21 +120,20 @@ def trace(
         reach = _reach(body.stages, rows.keys, times, most_rows, prober)
         if reach.depth is not None and reach.depth < fewest:
             return None
-        order = _order_for(body.stages, reach.keys, prober)
-        keys = reach.keys.take(order, axis=0)
-        chain = _segments(body.stages, keys, prober, memory // 2, whole)
+        reach = _in_order(reach, body.stages, prober)
+        chain = _segments(body.stages, reach, prober, memory // 2, whole)
     except (TooManyRows, ErasureFailed):
         return None
     if chain is None:
         return None
 
-    replay = Replay(keys, chain, body.phase, reach.depth)
-    norm = Rows(keys, reach.before).norm
-    error = Rows(keys, replay.image(reach.before[order]) - reach.after[order] * body.phase).norm
+    replay = Replay(reach.keys, chain, body.phase, reach.depth)
+    norm = Rows(reach.keys, reach.before).norm
+    error = Rows(reach.keys, replay.image(reach.before) - reach.after * body.phase).norm
     replay.drop_rate = reach.dropped / norm
     if error > _AGREEMENT * norm:
         return None
-    replay.load(rows, _inverse(order)[reach.start])
+    replay.load(rows, reach.start)
     return replay
 
 
@@ -145,14 +146,24 @@ def _inverse(order: np.ndarray) -> np.ndarray:
 def _reach(
     stages: Sequence[Stage], keys: np.ndarray, times: int, most_rows: int, prober: Prober
 ) -> _Reach:
-    """Search breadth first. Nothing cancels in a random state unless it cancels in every state."""
+    """Search breadth first. Nothing cancels in a random state unless it cancels in every state.
+
+    A start often holds every key that can be reached. So its keys are put in order at once, and
+    the first round also looks for cuts, which spares a run.
+    """
+    order = _order_for(stages, keys, prober)
     index = KeyIndex(most_rows, keys.shape[1], expected=len(keys))
-    start = index.add(keys)
+    start = np.empty_like(order)
+    start[order] = index.add(keys.take(order, axis=0))
     before, after = np.zeros(most_rows, np.complex128), np.zeros(most_rows, np.complex128)
-    done, known, depth = 0, len(index), 0
+    done, known, depth, found = 0, len(index), 0, None
     while done < known and depth < times:
         probe = prober.random(known - done)
-        image = prober.run(stages, Rows(index.keys[done:].copy(), probe.copy()))
+        rows = Rows(index.keys[done:].copy(), probe.copy())
+        if depth:
+            image, found = prober.run(stages, rows), None
+        else:
+            found, image = cuts(stages, rows, prober.budget, to_the_end=True)
         numbers = index.add(image.keys)
         if numbers.min(initial=0) < 0:
             break
@@ -160,7 +171,22 @@ def _reach(
         np.add.at(after, numbers, image.amplitudes)
         done, known, depth = known, len(index), depth + 1
     limit = None if done == known else depth
-    return _Reach(index.keys[:known], start, limit, before[:known], after[:known], prober.dropped)
+    keys, found = index.keys[:known], found if limit is None else None
+    return _Reach(keys, start, limit, before[:known], after[:known], prober.dropped, found)
+
+
+def _in_order(reach: _Reach, stages: Sequence[Stage], prober: Prober) -> _Reach:
+    if reach.cuts is not None:
+        return reach
+    order = _order_for(stages, reach.keys, prober)
+    keys = reach.keys.take(order, axis=0)
+    return reach._replace(
+        keys=keys,
+        start=_inverse(order)[reach.start],
+        before=reach.before[order],
+        after=reach.after[order],
+        cuts=prober.cuts(stages, keys, to_the_end=True),
+    )
 
 
 def _order_for(stages: Sequence[Stage], keys: np.ndarray, prober: Prober) -> np.ndarray:
@@ -174,13 +200,13 @@ def _order_for(stages: Sequence[Stage], keys: np.ndarray, prober: Prober) -> np.
 
 
 def _segments(
-    stages: Sequence[Stage], keys: np.ndarray, prober: Prober, memory: int, whole: bool
+    stages: Sequence[Stage], reach: _Reach, prober: Prober, memory: int, whole: bool
 ) -> list[tuple[Segment, np.ndarray]] | None:
     """Each segment, with the input of the next that each of its outputs is, or -1."""
     chain: list[tuple[Segment, np.ndarray]] = []
-    inputs = keys
+    inputs, candidates = reach.keys, reach.cuts or []
     while True:
-        found = first_segment(stages, inputs, prober, is_first=not chain, whole=whole)
+        found = first_segment(stages, inputs, candidates[: 1 if whole else None], prober)
         if found is None:
             return None
         segment, length, outputs = found
@@ -189,7 +215,8 @@ def _segments(
         if memory < 0:
             return None
         if not stages:
-            return [*chain, (segment, find(outputs, keys))]
+            return [*chain, (segment, find(outputs, reach.keys))]
         order = sort_keys(outputs)
         inputs = outputs.take(order, axis=0)
         chain.append((segment, _inverse(order)))
+        candidates = prober.cuts(stages, inputs, to_the_end=False)

@@ -6,6 +6,7 @@ from qwcircuits import reference
 from qwcircuits.errors import InputError
 from qwcircuits.lowering import BASES
 from qwcircuits.models.base import Problem
+from qwcircuits.program.collecting import rarely_collecting
 from qwcircuits.program.construction import constructions
 from qwcircuits.program.cost import Cost, cost_of
 from qwcircuits.program.emitted import Emitted
@@ -58,11 +59,13 @@ def compile(
     return compile_with(problem, options)
 
 
+@rarely_collecting()
 def compile_with(problem: Problem, options: CompileOptions) -> Program:
     problem, notes = _settled(problem)
     return Program(problem, cheapest(constructions(problem, options), options), notes)
 
 
+@rarely_collecting()
 def candidates(problem: Problem, options: CompileOptions) -> list[Program]:
     """One program in the basis "cx" for each construction that might suit a device."""
     problem, notes = _settled(problem)
@@ -73,6 +76,7 @@ def candidates(problem: Problem, options: CompileOptions) -> list[Program]:
     ]
 
 
+@rarely_collecting()
 def costs_by_basis(program: Program) -> dict[str, Cost]:
     """The program's cost, and that of the same problem compiled for each other basis."""
     costs = {}

@@ -15,6 +15,8 @@ _FAVOURS = ("t", "cx", "depth")
 # A large circuit is built only under the plans that can win. A small one is built under all.
 _FAVOURS_WORTH_TRYING = {"t": 1, "qubits": 1, "cx": 2, "depth": 3}
 _MOST_OPS_OF_A_SMALL_CIRCUIT = 400
+# With no ancilla, gates as wide as this take many times as much on every measure.
+_MOST_ANCILLAS_TO_DO_WITHOUT = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +89,8 @@ def constructions(problem: Problem, options: CompileOptions) -> list[Constructio
         allowances.append(min(budget, *(each.ancillas for each in found)))
     if found[0].is_small and not found[0].has_sealed_blocks:
         favours = _FAVOURS
-        allowances += [few for few in (0, 1) if few < found[0].ancillas]
+        most = found[0].ancillas
+        allowances += [0] * (0 < most <= _MOST_ANCILLAS_TO_DO_WITHOUT) + [1] * (most > 1)
     for favour in favours:
         for allowance in dict.fromkeys(allowances):
             if (each_plan := replace(plan, favour=favour, allowance=allowance)) != first:

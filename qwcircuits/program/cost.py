@@ -10,6 +10,7 @@ from qwcircuits.blocks.counts import count_by_part, count_queries
 from qwcircuits.blocks.depth import depth
 from qwcircuits.lowering.rotations import t_per_rotation
 from qwcircuits.program import display
+from qwcircuits.program.collecting import rarely_collecting
 from qwcircuits.program.emitted import Emitted
 
 _T_GATES = ("t", "tdg")
@@ -64,6 +65,7 @@ class Cost(Counts):
         return asdict(self)
 
 
+@rarely_collecting()
 def cost_of(emitted: Emitted, *, estimate_rotations: bool = False) -> Cost:
     """`estimate_rotations` skips their synthesis, which takes about 20 ms per distinct angle."""
     built = emitted.construction

@@ -9,6 +9,7 @@ from qwcircuits.blocks.counts import count_by
 from qwcircuits.lowering import Lowering
 from qwcircuits.lowering.angles import eighths
 from qwcircuits.lowering.rotations import share_of
+from qwcircuits.program.collecting import rarely_collecting
 from qwcircuits.program.construction import Construction
 from qwcircuits.program.options import CompileOptions
 
@@ -21,6 +22,7 @@ class Emitted:
         self.lowering = Lowering(options.basis, measured=options.measured_uncompute)
 
     @cached_property
+    @rarely_collecting()
     def optimised(self) -> Block:
         """The run with its rotations still exact. A bare step may start in any state."""
         built = self.construction
@@ -47,6 +49,7 @@ class Emitted:
         return self.precision is not None and bool(self.inexact_angles)
 
     @cached_property
+    @rarely_collecting()
     def run(self) -> Block:
         return self.lowering.spelled(self.optimised, self.precision)
 

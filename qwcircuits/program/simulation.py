@@ -13,6 +13,7 @@ from qwcircuits.blocks import Block, Call, Op
 from qwcircuits.emulation.state import TOLERANCE, SparseState, words_for
 from qwcircuits.errors import InputError, LimitError, require_choice, require_integer
 from qwcircuits.models.walks.problems import Evolution
+from qwcircuits.program.collecting import rarely_collecting
 from qwcircuits.program.length import clock_of, reading, stopped_at
 from qwcircuits.program.result import Result, tally
 
@@ -44,6 +45,7 @@ def final_state(program: "Program", engine: str, *, progress: bool = False) -> S
     return run_sparse(program, program.lowered, allowed, progress=progress)
 
 
+@rarely_collecting()
 def run_sparse(
     program: "Program",
     block: Block,
