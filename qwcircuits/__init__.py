@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from qwcircuits.drivers.comparison import compare_distinctness
     from qwcircuits.drivers.solutions import find_solution
     from qwcircuits.emulation.sampler import SparseSampler
-    from qwcircuits.errors import InputError
+    from qwcircuits.errors import InputError, JobError
     from qwcircuits.formats.graph_files import read_graph
     from qwcircuits.graphs import (
         BinaryTree,
@@ -31,7 +31,6 @@ if TYPE_CHECKING:
         Star,
         Torus,
     )
-    from qwcircuits.hardware.errors import JobError
     from qwcircuits.models.algorithms.amplification import Amplification
     from qwcircuits.models.algorithms.chain_search import Detection, MNRSSearch
     from qwcircuits.models.algorithms.distinctness import ElementDistinctness
@@ -79,7 +78,7 @@ _MODULE_OF = {
     "Grover": "models.algorithms.grover",
     "Hypercube": "graphs",
     "InputError": "errors",
-    "JobError": "hardware.errors",
+    "JobError": "errors",
     "Johnson": "graphs",
     "Lattice": "graphs",
     "Line": "graphs",

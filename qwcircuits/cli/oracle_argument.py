@@ -67,7 +67,7 @@ def load_values(text: str, notes: list[str]) -> Any:
     from qwcircuits.formats.values import parse_values, read_values
 
     is_file = os.path.isfile(text) or (not set(text) & set(", ") and Path(text).suffix)
-    return read_values(text, notes=notes) if is_file else parse_values(text)
+    return read_values(text, notes=notes) if is_file else parse_values(text, notes=notes)
 
 
 def is_circuit_file(text: str) -> bool:
