@@ -131,22 +131,31 @@ class Builder(Scopes):
         name: str = "",
         queries: int = 0,
         sealed: bool = False,
+        stand_in: Callable[..., object] | None = None,
     ) -> None:
         """Place `build(builder, *registers, *constants)`, which is built once for each shape.
 
-        Use it for a large component that recurs on different wires.
+        Use it for a large component that recurs on different wires. When constructions are
+        compared, `stand_in(builder, *registers)` is counted in its place.
         """
         allowance = None if self.plan.allowance is None else self.spare
         signs = tuple(literal >= 0 for literal in self._controls)
-        key = (build, tuple(map(len, registers)), constants, signs, allowance, name)
-        if key not in self._shared:
+
+        def built(build: Callable[..., object], *constants: Hashable) -> tuple[Block, int]:
             inner = Builder(replace(self.plan, allowance=allowance))
             inner._shared, inner.options_met = self._shared, self.options_met
             local = [inner.register(str(i), len(wires)) for i, wires in enumerate(registers)]
             controls = inner.register("controls", len(signs))
             inner._controls = tuple(q if on else ~q for q, on in zip(controls, signs, strict=True))
             build(inner, *local, *constants)
-            self._shared[key] = Block(inner.block().ops, name, queries, sealed), inner.most_ancillas
+            return Block(inner.block().ops, name, queries, sealed), inner.most_ancillas
+
+        key = (build, tuple(map(len, registers)), constants, signs, allowance, name)
+        if key not in self._shared:
+            block, needed = built(build, *constants)
+            if stand_in is not None:
+                block = replace(block, stand_in=lambda: built(stand_in)[0])
+            self._shared[key] = block, needed
         block, needed = self._shared[key]
         with self.ancillas(needed) as work:
             wires = [wire for register in registers for wire in register]

@@ -1,7 +1,7 @@
 """The circuit tree: blocks of gates, and calls that place and repeat other blocks."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -43,12 +43,14 @@ class Block:
 
     `queries` is the number of oracle queries that the block itself stands for. A `sealed` block is
     never optimised together with its surroundings, and what is inside it has no effect on them.
+    Its `stand_in` gives a block of typical cost that holds none of its data.
     """
 
     ops: tuple[Op, ...]
     name: str = ""
     queries: int = 0
     sealed: bool = False
+    stand_in: "Callable[[], Block] | None" = None
 
     def __repr__(self) -> str:
         return f"<Block {self.name!r} of {len(self.ops)} ops>"
@@ -65,7 +67,7 @@ class Block:
 
     @cached_property
     def inverse(self) -> "Block":
-        inverse = Block(inverse_of(self.ops), self.name, self.queries, self.sealed)
+        inverse = replace(self, ops=inverse_of(self.ops))
         vars(inverse)["inverse"] = self  # so that undoing it again shares this block's lowering
         return inverse
 

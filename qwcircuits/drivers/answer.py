@@ -59,7 +59,8 @@ class Runs:
             if self.engine == "reference":
                 result = reference_result(problem)
             else:
-                result = compile_with(problem, self.options).simulate(engine=self.engine)
+                program = compile_with(problem, self.options, quick=True)  # gates go uncounted
+                result = program.simulate(engine=self.engine)
             self._known[problem] = result.probabilities
         outcomes = self._known[problem]
         return list(outcomes)[self.draw(np.fromiter(outcomes.values(), float))]

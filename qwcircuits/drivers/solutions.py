@@ -39,7 +39,7 @@ def find_solution(
     5
     """
     runs, problem = Runs(error, seed, engine, options), Grover(oracle, iterations=1)
-    program = compile_with(problem, runs.options)
+    program = compile_with(problem, runs.options, quick=True)
     check_memory(program)
     ranges, missed = _ranges(oracle.size, runs)
     schedule = [int(runs.random.integers(limit)) for limit in ranges]

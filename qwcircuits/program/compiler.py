@@ -60,9 +60,10 @@ def compile(
 
 
 @rarely_collecting()
-def compile_with(problem: Problem, options: CompileOptions) -> Program:
+def compile_with(problem: Problem, options: CompileOptions, *, quick: bool = False) -> Program:
     problem, notes = _settled(problem)
-    return Program(problem, cheapest(constructions(problem, options), options), notes)
+    found = constructions(problem, options, quick=quick)
+    return Program(problem, cheapest(found, options), notes)
 
 
 @rarely_collecting()

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 from qwcircuits.blocks import Block, Builder, Call, Plan, Wires
 from qwcircuits.blocks.counts import distinct_blocks
@@ -12,8 +12,9 @@ from qwcircuits.program.options import CompileOptions
 from qwcircuits.synthesis import Layout, synthesize
 
 _FAVOURS = ("t", "cx", "depth")
-# A large circuit is built only under the plans that can win. A small one is built under all.
+# A large circuit is built only under the plans made for its objective. Others are built under all.
 _FAVOURS_WORTH_TRYING = {"t": 1, "qubits": 1, "cx": 2, "depth": 3}
+_MOST_OPS_FOR_ALL_PLANS = 3000
 _MOST_OPS_OF_A_SMALL_CIRCUIT = 400
 # With no ancilla, gates as wide as this take many times as much on every measure.
 _MOST_ANCILLAS_TO_DO_WITHOUT = 12
@@ -47,54 +48,73 @@ class Construction:
         return sum(map(len, self.registers.values()))
 
     @cached_property
-    def is_small(self) -> bool:
-        ops = sum(len(block.ops) for block in distinct_blocks(self.block))
-        return ops <= _MOST_OPS_OF_A_SMALL_CIRCUIT
+    def ops(self) -> int:
+        """The work of lowering it. Sealed blocks are left out, since their data must not count."""
+        return sum(len(block.ops) for block in distinct_blocks(self.block) if not block.sealed)
 
-    @cached_property
-    def has_sealed_blocks(self) -> bool:
-        return any(block.sealed for block in distinct_blocks(self.block))
+    @property
+    def is_small(self) -> bool:
+        return self.ops <= _MOST_OPS_OF_A_SMALL_CIRCUIT
 
     def blinded(self) -> "Construction":
-        """With its sealed blocks emptied, so that the data inside them cannot sway a choice."""
-        if not self.has_sealed_blocks:
+        """With stand-ins for the blocks that hold data, so that the data cannot sway a choice."""
+        if not any(block.stand_in for block in distinct_blocks(self.block)):
             return self
-        known: dict[Block, Block] = {}
 
+        @cache
         def blind(block: Block) -> Block:
-            if block not in known:
-                ops = () if block.sealed else block.ops
-                calls = (
-                    op._replace(block=blind(op.block)) if isinstance(op, Call) else op for op in ops
-                )
-                known[block] = replace(block, ops=tuple(calls))
-            return known[block]
+            if block.stand_in:
+                return block.stand_in()
+            ops = (
+                op._replace(block=blind(op.block)) if isinstance(op, Call) else op
+                for op in block.ops
+            )
+            return replace(block, ops=tuple(ops))
 
         return replace(self, block=blind(self.block))
 
 
-def constructions(problem: Problem, options: CompileOptions) -> list[Construction]:
-    """Those that fit `max_ancillas` and could be the best for the objective."""
+def constructions(
+    problem: Problem, options: CompileOptions, *, quick: bool = False
+) -> list[Construction]:
+    """Those that fit `max_ancillas` and could be the best for the objective.
+
+    `quick` builds only under the plans made for the objective, as for a large circuit.
+    """
     budget, objective = options.max_ancillas, options.objective
     plan = Plan(
         measured=options.measured_uncompute,
         whole_toffolis=options.basis == "toffoli",
         epsilon=options.epsilon / 2,
     )
-    first = replace(plan, allowance=0 if objective == "qubits" else budget)
-    found = list(_each_choice(problem, first))
-    favours, allowances = _FAVOURS[: _FAVOURS_WORTH_TRYING[objective]], [first.allowance]
-    if objective == "qubits":  # the ancillas that it cannot do without may serve elsewhere too
-        budget = min(each.ancillas for each in found) if budget is None else budget
-        allowances.append(min(budget, *(each.ancillas for each in found)))
-    if found[0].is_small and not found[0].has_sealed_blocks:
-        favours = _FAVOURS
-        most = found[0].ancillas
-        allowances += [0] * (0 < most <= _MOST_ANCILLAS_TO_DO_WITHOUT) + [1] * (most > 1)
-    for favour in favours:
-        for allowance in dict.fromkeys(allowances):
-            if (each_plan := replace(plan, favour=favour, allowance=allowance)) != first:
-                found += _each_choice(problem, each_plan)
+
+    @cache
+    def under(favour: str, allowance: int | None) -> list[Construction]:
+        return list(_each_choice(problem, replace(plan, favour=favour, allowance=allowance)))
+
+    def fewest(allowance: int | None) -> int:
+        return min(each.ancillas for each in under("t", allowance))
+
+    allowances = [0 if objective == "qubits" else budget]
+    favours = _FAVOURS[: _FAVOURS_WORTH_TRYING[objective]]
+    first = under("t", budget)[0]
+    if not quick and first.ops <= _MOST_OPS_FOR_ALL_PLANS:
+        favours, allowances = _FAVOURS, [*allowances, budget]
+        # With Toffolis whole, the circuit's own counts would not show a slight gain in T or CX.
+        if first.is_small or options.basis != "toffoli" or objective == "depth":
+            allowances += [1] * (first.ancillas > 1)
+            if 0 < first.ancillas <= fewest(allowances[-1]) + _MOST_ANCILLAS_TO_DO_WITHOUT:
+                allowances.append(0)
+    if 0 in allowances:  # the ancillas that it cannot do without may serve elsewhere too
+        allowances.append(fewest(0) if budget is None else min(budget, fewest(0)))
+        if objective == "qubits" and budget is None:
+            budget = fewest(0)
+    found = [
+        each
+        for favour in favours
+        for few in dict.fromkeys(allowances)
+        for each in under(favour, few)
+    ]
     if budget is None:
         return found
     shrunk = [_shrink(problem, each, budget) for each in found]

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from fractions import Fraction
 
 from qwcircuits.blocks import Block, Gate
 from qwcircuits.blocks.counts import count_by
@@ -15,7 +14,7 @@ from qwcircuits.program.emitted import Emitted
 from qwcircuits.program.options import CompileOptions
 
 # A candidate is lowered and counted only if its rough cost is this near the best rough cost.
-_ROUGH_FACTOR, _ROUGH_MARGIN = Fraction(3, 2), 20
+_ROUGH_FACTOR, _ROUGH_MARGIN = 2, 20
 _MOST_ANGLES_SYNTHESISED_TO_RANK = 12
 _ROUGH_T = {"and": 4, "unand": 4, "rccx": 4, "ccx": 7, "ccz": 7, "t": 1, "controlled t": 3}
 _ROUGH_CX = {"and": 3, "unand": 3, "rccx": 3, "ccx": 6, "ccz": 6, "cx": 1, "cz": 1, "cp": 2}
@@ -37,14 +36,7 @@ def _cheapest(found: Sequence[Construction], options: CompileOptions) -> Emitted
         fewest = min(each.width for each in found)
         found, objective = [each for each in found if each.width == fewest], "t"
     if objective != "depth":
-        rough = [_rough_cost(each.block, objective, options) for each in found]
-        limit = min(map(sum, rough)) * _ROUGH_FACTOR + _ROUGH_MARGIN
-        found = [
-            each
-            for each, (exact, rotations) in zip(found, rough, strict=True)
-            # The rotations of a small circuit may all merge away.
-            if exact + rotations * (not each.is_small) <= limit
-        ]
+        found = _worth_counting(found, objective, options)
     if len(found) == 1:
         return Emitted(found[0], options)
     basis = options.basis
@@ -53,6 +45,27 @@ def _cheapest(found: Sequence[Construction], options: CompileOptions) -> Emitted
     lowered = [Emitted(each, replace(options, basis=basis)) for each in found]
     best = min(lowered, key=lambda each: _counted_cost(each, objective, options.basis))
     return best if basis == options.basis else Emitted(best.construction, options)
+
+
+def _worth_counting(
+    found: Sequence[Construction], objective: str, options: CompileOptions
+) -> list[Construction]:
+    rough = [_rough_cost(each.block, objective, options) for each in found]
+    limit = min(map(sum, rough)) * _ROUGH_FACTOR + _ROUGH_MARGIN
+    kept: list[tuple[Construction, int]] = []
+    for each, (exact, rotations) in zip(found, rough, strict=True):
+        cost = exact + rotations
+        if each.is_small:
+            is_near = exact <= limit  # its rotations may all merge away
+        else:
+            # With Toffolis whole, a variant that starts out dearer is not worth lowering.
+            is_near = cost <= limit and not (
+                options.basis == "toffoli"
+                and any(o.plan.choices == each.plan.choices and c < cost for o, c in kept)
+            )
+        if is_near:
+            kept.append((each, cost))
+    return [each for each, _ in kept]
 
 
 def distinct(found: Sequence[Construction]) -> list[Construction]:

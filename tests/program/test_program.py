@@ -142,3 +142,28 @@ def test_unused_weights_and_the_choice_of_steps_are_reported():
 def test_bad_input(act, message):
     with pytest.raises(qw.InputError, match=message):
         act()
+
+
+@pytest.mark.parametrize(
+    ("problem", "basis", "objective", "figure"),
+    [
+        (qw.CoinedWalk(nx.karate_club_graph()), "cx", "cx", "two_qubit"),
+        (qw.StaggeredWalk(nx.karate_club_graph()), "clifford+t", "t", "t"),
+        (qw.ElementDistinctness([4, 4, 4, 5, 0]), "cx", "cx", "two_qubit"),
+        (qw.ElementDistinctness([25, 27, 39, 43, 39, 35, 30, 42, 28]), "toffoli", "depth", "depth"),
+        (
+            qw.SpatialSearch(qw.ContinuousWalk(qw.CompleteBipartite(1, 3)), 2),
+            "cx",
+            "cx",
+            "two_qubit",
+        ),
+    ],
+)
+def test_no_objective_is_beaten_on_larger_circuits_or_those_with_lookups(
+    problem, basis, objective, figure
+):
+    figures = {
+        each: getattr(qw.compile(problem, basis=basis, optimize=each).cost(), figure)
+        for each in (objective, "depth", "qubits")
+    }
+    assert figures[objective] == min(figures.values())

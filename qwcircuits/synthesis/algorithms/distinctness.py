@@ -1,5 +1,6 @@
 """Element distinctness. The list enters the circuit through its sealed lookups alone."""
 
+import random
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import replace
@@ -60,7 +61,20 @@ class _List:
         # A table's lookup is its own inverse, and one block is half as much to lower as two.
         is_table = not isinstance(values, FunctionValues)
         with self.b.inverted() if erase and not is_table else nullcontext():
-            self.b.call(build, (index, value), source, name="lookup", queries=1, sealed=True)
+            self.b.call(
+                build,
+                (index, value),
+                source,
+                name="lookup",
+                queries=1,
+                sealed=True,
+                stand_in=self._typical_lookup if is_table else None,
+            )
+
+    def _typical_lookup(self, b: Builder, index: Wires, value: Wires) -> None:
+        """The same for all lists of this shape, so that their values sway no choice."""
+        rng = random.Random(0)
+        lookup(b, index, value, [rng.getrandbits(self.bits) for _ in range(self.problem.length)])
 
     @contextmanager
     def queried(self, index: Wires, value: Wires) -> Iterator[None]:
