@@ -8,7 +8,7 @@ from typing import Any
 from qwcircuits.blocks import Block, Call, Gate, Wires
 from qwcircuits.blocks.counts import count_by_part, count_queries
 from qwcircuits.blocks.depth import depth
-from qwcircuits.lowering.rotations import t_per_rotation
+from qwcircuits.lowering.gridsynth import t_per_rotation
 from qwcircuits.program import display
 from qwcircuits.program.collecting import rarely_collecting
 from qwcircuits.program.emitted import Emitted

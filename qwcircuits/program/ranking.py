@@ -7,7 +7,8 @@ from qwcircuits.blocks import Block, Gate
 from qwcircuits.blocks.counts import count_by
 from qwcircuits.blocks.depth import depth
 from qwcircuits.lowering.angles import eighths
-from qwcircuits.lowering.rotations import share_of, t_per_rotation
+from qwcircuits.lowering.gridsynth import t_per_rotation
+from qwcircuits.lowering.rotations import share_of
 from qwcircuits.program.construction import Construction
 from qwcircuits.program.cost import Counts, with_measurements
 from qwcircuits.program.emitted import Emitted
