@@ -68,6 +68,8 @@ def count(
     job: JobOptions,
 ) -> Report:
     """Count an oracle's solutions by phase estimation."""
+    from qwcircuits.models.algorithms.estimation import CONFIDENCE
+
     notes: list[str] = []
     oracle = given.load(notes)
     bits = (oracle.size - 1).bit_length() // 2 + 4 if bits is None else bits
@@ -80,7 +82,7 @@ def count(
         true = sum(map(oracle.accepts, range(oracle.size)))
         report.section(
             f"Answer: about {estimate:,} of {oracle.size:,} items are solutions, and from "
-            f"{low:,} to {high:,} with confidence 0.81",
+            f"{low:,} to {high:,} with confidence {CONFIDENCE:.2f}",
             f"  Checked classically: there are {true:,}, "
             f"{'inside' if low <= true <= high else 'outside'} that interval",
             answer={"count": estimate, "interval": [low, high], "classical_count": true},
