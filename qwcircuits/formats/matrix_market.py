@@ -53,7 +53,7 @@ def parse_matrix_market(text: str, notes: list[str]) -> Listing:
     # SciPy reads "0,5" as 0 and drops spare words, so it is handed checked entries only.
     entries = _check_entries(rows, order, sparse, field == "pattern")
     checked = [f"%%MatrixMarket matrix {layout} real {symmetry}", " ".join(size), *entries, ""]
-    matrix = coo_array(mmread(io.BytesIO("\n".join(checked).encode())), spmatrix=False)
+    matrix = coo_array(mmread(io.BytesIO("\n".join(checked).encode()), spmatrix=False))
     kept = matrix.data != 0
     if not kept.all():
         notes.append("Entries that are stored as 0 were not read as edges.")
