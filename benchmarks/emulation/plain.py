@@ -141,20 +141,26 @@ def numpy(workload: Workload) -> Timing:
 
 
 def numpy_with_roll(workload: Workload) -> Timing:
-    """The torus as it is usually written: new arrays in each step, and `np.roll`."""
-    if workload.kind != "torus":
+    """A torus or hypercube as it is usually written: new arrays in each step, and `np.roll`."""
+    if workload.kind not in ("torus", "hypercube"):
         raise NotRun("–")
     times: list[float] = []
+    shape = shape_of(workload)
+
+    def moved(coined: np.ndarray, c: int) -> np.ndarray:
+        if workload.kind == "hypercube":
+            return np.roll(coined[c].reshape(-1, 2, 1 << c), 1, 1)
+        return np.roll(coined[c ^ 1].reshape(workload.size, -1), 2 * (c & 1) - 1, c >> 1)
 
     def run() -> np.ndarray:
-        state = np.full((4, workload.size, workload.size), 0.5 / workload.size)
+        state = np.full(shape, math.prod(shape) ** -0.5)
         for _ in range(workload.steps):
             start = clock()
-            coined = state.sum(axis=0) / 2 - state
-            coined[:, 0, MARKED] = -state[:, 0, MARKED]
-            state = np.stack([np.roll(coined[c ^ 1], 2 * (c & 1) - 1, c >> 1) for c in range(4)])
+            coined = _twice_the_mean(state) - state
+            coined[:, MARKED] = -state[:, MARKED]
+            state = np.stack([moved(coined, c).ravel() for c in range(len(state))])
             times.append(clock() - start)
-        return np.square(state).sum(axis=0).ravel()
+        return np.square(state).sum(axis=0)
 
     whole, found = best_of_several(run)
     return Timing(typical(times), whole, workload.steps, found)

@@ -76,7 +76,10 @@ def targets(results: Results, start_up: dict[str, float]) -> Iterator[list[str]]
                 ("QDK ÷ no replay", "≥", 3, gain(name, "step", "peers.qdk", "engines.direct"))
             ]
         if name == "hypercube:16":
-            found = [("NumPy ÷ replayed step", "≥", 1, gain(name, "step", "plain.numpy"))]
+            found = [
+                (f"{CONTENDERS[over]} ÷ replayed step", "≥", 1, gain(name, "step", over))
+                for over in ("plain.numpy_with_roll", "plain.numpy")
+            ]
         if name == "distinct:20":
             found = [("seconds", "≤", 120, get(name, "whole"))]
             found += [("GiB", "≤", 4, get(name, "peak") / 2**30)]

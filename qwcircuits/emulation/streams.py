@@ -18,6 +18,7 @@ SCATTER = 2  # y[index[target + i]] = x[a + i]
 SUM = 3  # x[target] += c·x[a + i]
 OFFSET = 4  # y[target + i] = c₀·x[a₀ + i] + c₁·x[a₁]
 REVERSE = 5  # y[target − i] = Σ c·x[a + i]
+GATHER = 6  # y[target + i] = x[a₀ + index[a₁ + i]]
 
 _SHORT = 4
 _BLOCK = 32
@@ -83,6 +84,10 @@ def _run(
             a = unsigned(addresses[term])
             for i in range(length):
                 y[index[target + i]] = x[a + i]
+        elif kind == GATHER:
+            a, pattern = unsigned(addresses[term]), unsigned(addresses[term + 1])
+            for i in range(length):
+                y[target + i] = x[a + index[pattern + i]]
         elif kind == SUM:
             a, total = unsigned(addresses[term]), zero
             for i in range(length):

@@ -9,6 +9,7 @@ from qwcircuits.emulation.rank_one import RankOne
 from qwcircuits.emulation.segments import Entries, Family, Segment
 from qwcircuits.emulation.streams import (
     COMBINE,
+    GATHER,
     OFFSET,
     REVERSE,
     SCATTER,
@@ -26,6 +27,7 @@ _TILE = 2048
 _STAGGER = 72
 # Shorter runs than this on average are scattered through an index.
 _SHORTEST_RUN = 24
+_SHORTEST_GATHER = 128
 # A longer sum in one accumulator would gather rounding error.
 _LONGEST_SUM = 2048
 
@@ -187,12 +189,38 @@ def _streamed(
         else:
             buffers = np.full(len(tiles), buffer)
             add(SCRATCH, buffers, tiles, tile_sizes, row)
-            places = sum(map(len, index)) + tiles
-            parts.append(
-                (tiles // tile, _uniform(SCATTER, places, tile_sizes, buffers[:, None], 0j))
-            )
-            index.append(addresses.astype(np.uint32))
+            parts.append(_moved_out(buffer, addresses, tile, index))
     return _tile_after_tile(parts)
+
+
+def _moved_out(
+    buffer: int, targets: np.ndarray, tile: int, index: list[np.ndarray]
+) -> tuple[np.ndarray, Instructions]:
+    """Instructions that take each tile from `buffer` to its `targets`, and the tile of each.
+
+    Where a tile's targets are long runs in another order, they are written in order. Runs with the
+    same pattern then share their part of the index, which so stays in the cache.
+    """
+    members, used = len(targets), sum(map(len, index))
+    tiles = np.arange(0, members, tile)
+    order = np.argsort(np.arange(members) // tile << 32 | targets)
+    breaks = np.diff(targets[order], prepend=-2) != 1
+    breaks[tiles] = True
+    starts = np.flatnonzero(breaks)
+    if len(starts) * _SHORTEST_GATHER > members:
+        index.append(targets.astype(np.uint32))
+        sizes, buffers = np.minimum(tile, members - tiles), np.full((len(tiles), 1), buffer)
+        return tiles // tile, _uniform(SCATTER, used + tiles, sizes, buffers, 0j)
+    places: dict[bytes, int] = {}
+    addresses = []
+    for pattern in np.split((order % tile).astype(np.uint32), starts[1:]):
+        if (key := pattern.tobytes()) not in places:
+            places[key], used = used, used + len(pattern)
+            index.append(pattern)
+        addresses.append((buffer, places[key]))
+    lengths = np.diff(starts, append=members)
+    gathers = _uniform(GATHER, targets[order[starts]], lengths, np.array(addresses), 0j)
+    return starts // tile, gathers
 
 
 def _padded(

@@ -5,7 +5,7 @@ import pytest
 
 import qwcircuits as qw
 from qwcircuits.blocks import Block, Call, Gate
-from qwcircuits.emulation import SparseState, replay, run_sparse, tracing
+from qwcircuits.emulation import SparseState, replay, run_sparse, streams, tracing
 from qwcircuits.emulation.branching import Branching
 from qwcircuits.emulation.rank_one import RankOne, as_rank_one
 from qwcircuits.emulation.replay import Replay
@@ -219,3 +219,15 @@ def test_random_optimised_loops_agree_with_qiskit(basis):
         start = random_state(rng, 5, 6)
         state = run_sparse(block, 5, start, replay="always")
         assert np.abs(dense(state) - expected(block, start)).max() < 1e-13
+
+
+def test_shuffled_runs_are_gathered_through_a_shared_index(monkeypatch):
+    tables = []
+    monkeypatch.setattr(
+        replay, "run_table", lambda *args: (tables.append(args[2:]), streams.run_table(*args))
+    )
+    search = qw.SpatialSearch(qw.CoinedWalk(qw.Hypercube(14)), 5, steps=40)
+    assert qw.compile(search).verify(engine="sparse").passed
+    instructions, *_, index = tables[-1]
+    gathered = instructions[instructions[:, 0] == streams.GATHER, 2].sum()
+    assert len(tables) >= 39 and gathered > 2 * len(index) > 0
