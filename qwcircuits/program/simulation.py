@@ -1,10 +1,10 @@
 """Running a program's gates on an engine, and reading the outcomes."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import suppress
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -24,6 +24,8 @@ ENGINES = ("auto", "aer", "sparse")
 
 _COPIES_OF_THE_STATE = 5
 _MEMORY_FOR_LEAKS = 256 << 20
+
+_Outcome = TypeVar("_Outcome")
 
 
 def choose_engine(program: "Program", engine: str) -> str:
@@ -54,20 +56,27 @@ def run_sparse(
     *,
     progress: bool = False,
 ) -> SparseState:
-    """Run some of a program's gates on the sparse engine.
+    """Run some of a program's gates on the sparse engine."""
+    run = partial(emulation.run_sparse, block, program.width, start, progress=progress)
+    return _containing_leaks(program, run, lambda state: state.dropped <= allowed)
+
+
+def _containing_leaks(
+    program: "Program", run: Callable[..., _Outcome], is_accurate: Callable[[_Outcome], bool]
+) -> _Outcome:
+    """Call `run`, which takes the sparse engine's `memory` and `tolerance`.
 
     Approximate rotations leak into states that the exact circuit never visits, where ancillas stay
     dirty and the leak keeps spreading. If it swamps the run, amplitudes below one rotation's
-    precision are dropped, as long as the norm dropped is within the `allowed` error.
+    precision are dropped, as long as the outcome is still accurate.
     """
     emitted = program.emitted
-    run = partial(emulation.run_sparse, block, program.width, start, progress=progress)
     if emitted.has_approximate_rotations:
         with suppress(LimitError):
             return run(memory=min(limits.MEMORY.value, _MEMORY_FOR_LEAKS))
-        state = run(tolerance=max(float(emitted.precision or 0), TOLERANCE))
-        if state.dropped <= allowed:
-            return state
+        outcome = run(tolerance=max(float(emitted.precision or 0), TOLERANCE))
+        if is_accurate(outcome):
+            return outcome
     return run()
 
 
@@ -140,32 +149,39 @@ def each_step(program: "Program", *, progress: bool = False) -> list[Result]:
             "qw.analysis.history(program) compiles a circuit for each length."
         )
     check_memory(program)
-    emitted, width = program.emitted, program.width
+    allowed = program.emitted.error_of(program.emitted.optimised)
+    run = partial(_step_by_step, program, progress=progress)
+    return _containing_leaks(program, run, lambda results: results[-1].dropped <= allowed)
+
+
+def _step_by_step(program: "Program", *, progress: bool, **bounds: Any) -> list[Result]:
+    emitted = program.emitted
     ops = emitted.construction.block.ops
     steps = [index for index, op in enumerate(ops) if _is_steps(op)]
     first, last = (steps[0], steps[-1] + 1) if steps else (len(ops), len(ops))
     ending = emitted.alone(*ops[last:])
     results: list[Result] = []
 
+    def run(block: Block, start: SparseState | None, **options: Any) -> SparseState:
+        return emulation.run_sparse(block, program.width, start, **bounds, **options)
+
     def record(state: SparseState) -> None:
-        ended = emulation.run_sparse(ending, width, state) if ending.ops else state
+        ended = run(ending, state) if ending.ops else state
         result = read(program, ended, "sparse")
         result.problem = stopped_at(program.problem, len(results))
         # The clock counts the steps since absorption, so it reads as if this step were the last.
         result.absorbed = result.absorbed[len(result.absorbed) - len(results) :]
         results.append(result)
 
-    state = emulation.run_sparse(emitted.alone(*ops[:first]), width)
+    state = run(emitted.alone(*ops[:first]), None)
     record(state)
     for op in _unrolled(ops[first:last]):
         if isinstance(op, Call) and _is_steps(op):
             step = emitted.alone(op._replace(times=1))
             loop = Block((Call(step, op.times),))
-            state = emulation.run_sparse(
-                loop, width, state, observe=(step, record), progress=progress
-            )
+            state = run(loop, state, observe=(step, record), progress=progress)
         else:
-            state = emulation.run_sparse(emitted.alone(op), width, state)
+            state = run(emitted.alone(op), state)
     return results
 
 

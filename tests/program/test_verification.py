@@ -107,6 +107,16 @@ def test_a_leak_that_swamps_the_run_is_dropped_and_counted_as_error(monkeypatch)
     assert verification.passed and 1e-9 < result.dropped < verification.max_error
 
 
+def test_a_leak_is_dropped_between_steps_too(monkeypatch):
+    monkeypatch.setenv("QWCIRCUITS_MAX_MEMORY", "64M")
+    problem = qw.ElementDistinctness([25, 27, 39, 43, 39, 35, 30, 42, 28])
+    history = qw.compile(problem, basis="clifford+t").simulate(each_step=True).history
+    exact = qw.compile(problem).simulate(each_step=True).history
+    assert len(history) == len(exact) == 3 and 1e-9 < history[-1].dropped < 1e-6
+    for found, wanted in zip(history, exact, strict=True):
+        assert found.success_probability == pytest.approx(wanted.success_probability, abs=1e-6)
+
+
 def test_merged_cx_leave_a_ladder_of_ands_sparse(monkeypatch):
     monkeypatch.setenv("QWCIRCUITS_MAX_MEMORY", "128M")
     problem = qw.Grover(qw.Oracle.marked(2**16, [0xB275]), iterations=3)
