@@ -5,6 +5,8 @@ import math
 from qwcircuits.blocks.multicontrol import ANGLE_TOLERANCE
 
 EIGHTH_TURN = math.pi / 4
+NAMED_PHASES = {"t": 1, "s": 2, "z": 4, "sdg": -2, "tdg": -1}
+"""In eighths of a turn."""
 
 
 def eighths(angle: float) -> int | None:

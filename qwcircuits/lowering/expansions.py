@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 
 from qwcircuits.blocks import Gate
-from qwcircuits.lowering.angles import EIGHTH_TURN, eighths
+from qwcircuits.lowering.angles import EIGHTH_TURN, NAMED_PHASES, eighths
 
 _Recipe = tuple[tuple[str, tuple[int, ...], tuple[float, ...]], ...]
 
@@ -13,7 +13,7 @@ def _recipe(text: str) -> _Recipe:
     """Read "h 2, t 2, cx 0 2": the numbers are positions among the gate's qubits."""
     steps = []
     for name, *places in map(str.split, text.split(",")):
-        turns = {"t": 1, "s": 2, "z": 4, "sdg": -2, "tdg": -1}.get(name)
+        turns = NAMED_PHASES.get(name)
         params = () if turns is None else (turns * EIGHTH_TURN,)
         steps.append((name if turns is None else "p", tuple(map(int, places)), params))
     return tuple(steps)
@@ -24,7 +24,7 @@ _MARGOLUS = "h 2, t 2, cx {0} 2, tdg 2, cx {1} 2, t 2, cx {0} 2, tdg 2, h 2"
 # It ends on a CX between the controls, which cancels in an increment (the Peres gate).
 _CCZ = "cx 1 2, tdg 2, cx 0 2, t 2, cx 1 2, tdg 2, cx 0 2, t 2, t 0, t 1, cx 0 1, tdg 1, cx 0 1"
 
-_PHASES = {name: _recipe(f"{name} 0") for name in ("z", "s", "sdg", "t", "tdg")}
+_PHASES = {name: _recipe(f"{name} 0") for name in NAMED_PHASES}
 _WITH_TOFFOLIS = {
     **_PHASES,
     **dict.fromkeys(("and", "unand", "rccx"), _recipe("ccx 0 1 2")),

@@ -8,9 +8,9 @@ import mpmath
 
 from qwcircuits.blocks import Block, Gate
 from qwcircuits.errors import InputError
+from qwcircuits.lowering.angles import NAMED_PHASES
 
 _FINEST_PRECISION = 1e-100
-_EIGHTHS_OF_A_TURN = {"t": 1, "s": 2, "z": 4, "sdg": 6, "tdg": 7}
 
 
 def t_per_rotation(precision: Fraction) -> int:
@@ -48,7 +48,7 @@ def distance(word: Block, angle: float) -> float:
                 factor = turns[round(gate.params[0] * 8 / math.pi) % 16]
                 top, bottom = top * factor, bottom * factor
             else:
-                bottom *= turns[2 * _EIGHTHS_OF_A_TURN[gate.name]]
+                bottom *= turns[2 * NAMED_PHASES[gate.name] % 16]
         # Both have determinant 1, so their first columns are as far apart as they are.
         wanted = mpmath.expj(mpmath.mpf(str(angle)) / -2)  # in decimal, as gridsynth reads it
         return float(mpmath.norm([top - wanted, bottom]))
