@@ -1,5 +1,6 @@
 """How measured bits become outcomes. It is plain data, so job records and exports can carry it."""
 
+import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -116,7 +117,7 @@ class Readout:
         {2: 7, None: 1}
         """
         decoded: dict[Hashable, float] = {}
-        outcomes = self.outcomes([self._code(bits) for bits in counts])
+        outcomes = self.outcomes(self._codes(counts))
         for outcome, weight in zip(outcomes, counts.values(), strict=True):
             decoded[outcome] = decoded.get(outcome, 0) + weight
         return decoded
@@ -137,7 +138,7 @@ class Readout:
 
     def decode_absorbed(self, counts: Mapping[str, float]) -> list[float]:
         """`absorbed`, from weights of bit strings."""
-        return self.absorbed(map(self._code, counts), counts.values())
+        return self.absorbed(self._codes(counts), counts.values())
 
     def _by_branch(self, codes: NDArray[Any]) -> list[Hashable]:
         outcomes: list[Hashable] = [None] * len(codes)
@@ -147,6 +148,14 @@ class Readout:
             for row, outcome in zip(rows.tolist(), branch.outcomes(rest), strict=True):
                 outcomes[row] = outcome
         return outcomes
+
+    def _codes(self, counts: Mapping[str, float]) -> list[int]:
+        if not isinstance(counts, Mapping):
+            raise InputError(f"counts is {counts!r}; give a mapping from bit strings to weights.")
+        for bits, weight in counts.items():
+            if not isinstance(weight, Real) or not math.isfinite(weight):
+                raise InputError(f"The count of {bits!r} is {weight!r}; give a number.")
+        return [self._code(bits) for bits in counts]
 
     def _code(self, bits: object) -> int:
         # "meas" is a circuit's first classical register, so Qiskit prints it last.

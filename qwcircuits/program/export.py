@@ -2,10 +2,8 @@
 
 import io
 import json
-import math
 import os
 from collections.abc import Hashable, Mapping
-from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -92,11 +90,6 @@ def decode_counts(path: FilePath, counts: Mapping[str, float]) -> Decoded:
     The keys are bit strings of the register "meas" as Qiskit writes them, with bit 0 on the right.
     For a walk with absorbing vertices, the result's `absorbed` has the weight at each step.
     """
-    if not isinstance(counts, Mapping):
-        raise InputError(f"counts is {counts!r}; give a mapping from bit strings to weights.")
-    for bits, weight in counts.items():
-        if not isinstance(weight, Real) or not math.isfinite(weight):
-            raise InputError(f"The count of {bits!r} is {weight!r}; give a number.")
     readout = _saved_readout(_circuit_file(path))
     decoded = Decoded(readout.decode(counts))
     decoded.absorbed = tuple(readout.decode_absorbed(counts))

@@ -88,11 +88,11 @@ class Program:
 
     def decode(self, counts: Mapping[str, float]) -> dict[Hashable, float]:
         """Weights by bit string of "meas" to weights by outcome. What encodes nothing is None."""
-        return self.readout.decode(_require_counts(counts))
+        return self.readout.decode(counts)
 
     def decode_absorbed(self, counts: Mapping[str, float]) -> list[float]:
         """Weights by bit string of "meas" to the weight absorbed after step 1, 2 and so on."""
-        return self.readout.decode_absorbed(_require_counts(counts))
+        return self.readout.decode_absorbed(counts)
 
     def cost(self) -> Cost:
         """The cost of `circuit`, counted without building it."""
@@ -152,9 +152,3 @@ class Program:
     @cached_property
     def _cost(self) -> Cost:
         return cost_of(self.emitted)
-
-
-def _require_counts(counts: Mapping[str, float]) -> Mapping[str, float]:
-    if not isinstance(counts, Mapping):
-        raise InputError(f"counts is {counts!r}; give a mapping from bit strings to weights.")
-    return counts

@@ -72,6 +72,14 @@ def test_a_file_of_version_1_decodes():
         qw.decode_counts(SAMPLES / "walk-v1.qasm", {"101": "3"})
 
 
+@pytest.mark.parametrize("weight", ["3", None, float("nan"), float("inf")])
+def test_a_program_decodes_numbers_only(weight):
+    program = qw.compile(qw.Grover(qw.Oracle.marked(4, [1])))
+    for decode in (program.decode, program.decode_absorbed):
+        with pytest.raises(qw.InputError, match="count of '01'"):
+            decode({"01": weight})
+
+
 @pytest.mark.parametrize(
     ("file", "name"), [("absorbing-v1.qasm", "qasm2"), ("absorbing-v1.qpy", "qpy")]
 )
