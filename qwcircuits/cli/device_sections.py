@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 from qwcircuits.cli.report import Report, table
-from qwcircuits.cli.sections import outcome_text
+from qwcircuits.cli.sections import absorbed_lines, outcome_text
 from qwcircuits.errors import JobError
 
 if TYPE_CHECKING:
@@ -24,7 +24,6 @@ LENGTHS = ("steps", "iterations", "t1")
 
 _OUTCOMES_SHOWN = 8
 _QUBITS_SHOWN = 12
-_STEPS_SHOWN = 8
 
 
 @contextmanager
@@ -70,12 +69,6 @@ def qubits_text(qubits: Sequence[int]) -> str:
     return f"{len(qubits)}: {', '.join(map(str, qubits[:_QUBITS_SHOWN]))}{more}"
 
 
-def absorbed_lines(shares: Sequence[float]) -> list[str]:
-    by_step = ", ".join(f"{share:.4f}" for share in shares[:_STEPS_SHOWN])
-    more = ", …" * (len(shares) > _STEPS_SHOWN)
-    return [f"  Absorbed {sum(shares):.4f} in all; by step {by_step}{more}"] if shares else []
-
-
 def show_prediction(report: Report, program: "DeviceProgram", shots: int) -> None:
     device, prediction, cost = program.device, program.predict(shots=shots), program.cost()
     kind = "calibration" if device.backend else "snapshot"
@@ -119,7 +112,7 @@ def show_order(report: Report, order: "Order") -> list[str]:
         "device time": f"{'about ' * (seconds is not None)}{seconds_text(seconds)}{left}",
     }
     lines = [f"To submit to {order.record.device}", *pairs(rows)]
-    if order.programs[-1].predict().too_deep:
+    if order.hopeless:
         lines.append("  Expect nothing but noise.")
     report.section(*lines, order={"instance": asdict(payer), "device_seconds": seconds})
     return lines
@@ -210,7 +203,7 @@ def _result_lines(result: "DeviceResult", details: list[str]) -> list[str]:
             f"  Success probability {result.success_probability:.4f} ± {result.success_error:.4f}"
             + ("" if best is None else f", ideally {best:.4f}")
         )
-    lines += absorbed_lines(result.absorbed)
+    lines += absorbed_lines(result.absorbed, places=4)
     if result.postselected:
         lines.append(f"  Post-selection kept {result.kept_share:.1%} of the shots")
     lines.append(f"  {result.invalid_share:.1%} of the shots decode to nothing")

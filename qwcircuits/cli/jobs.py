@@ -11,7 +11,7 @@ from typer import Argument, Option
 
 from qwcircuits.cli import device_sections as sections
 from qwcircuits.cli.report import Report, table
-from qwcircuits.cli.sections import outcome_text
+from qwcircuits.cli.sections import absorbed_lines, outcome_text
 from qwcircuits.errors import InputError, JobError
 
 if TYPE_CHECKING:
@@ -133,7 +133,7 @@ def decode(
     report = Report(json)
     report.section(
         *table([("outcome", "count", "share"), *rows]),
-        *sections.absorbed_lines([weight / sum(weights) for weight in decoded.absorbed]),
+        *absorbed_lines([weight / sum(weights) for weight in decoded.absorbed], places=4),
         counts=[[label_to_json(outcome), decoded[outcome]] for outcome in outcomes],
         absorbed=decoded.absorbed,
     )

@@ -1,5 +1,6 @@
 """The paragraphs that every problem's command prints."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from qwcircuits.cli.report import Report, table
@@ -68,9 +69,7 @@ def show_result(report: Report, result: "Result") -> None:
         lines.append(f"  … and {total - _OUTCOMES_SHOWN:,} more, which --json lists")
     if result.success_probability is not None:
         lines.append(f"  Success probability {result.success_probability:.6f}")
-    if result.absorbed:
-        by_step = _setting(list(result.absorbed))
-        lines.append(f"  Absorbed {sum(result.absorbed):.6f} in all; by step {by_step}")
+    lines += absorbed_lines(result.absorbed, places=6)
     if result.dropped > 1e-11:
         lines.append(f"  The engine dropped a norm of at most {result.dropped:.1e}")
     listed = result.probabilities.items() if report.as_json else ()
@@ -85,6 +84,11 @@ def show_result(report: Report, result: "Result") -> None:
             "probabilities": [[label_to_json(outcome), p] for outcome, p in listed],
         },
     )
+
+
+def absorbed_lines(shares: Sequence[float], *, places: int) -> list[str]:
+    by_step = _setting([f"{share:.{places}f}" for share in shares])
+    return [f"  Absorbed {sum(shares):.{places}f} in all; by step {by_step}"] if shares else []
 
 
 def show_answer(report: Report, result: "Result") -> None:

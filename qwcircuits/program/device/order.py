@@ -14,7 +14,7 @@ from qwcircuits.hardware.checks import MOST_SECONDS, Sampling, check_job
 from qwcircuits.hardware.config import shipped_files
 from qwcircuits.hardware.device import Device, as_device
 from qwcircuits.hardware.ibm import LEAST_BUSY, Client, Instance
-from qwcircuits.hardware.prediction import JOB_OVERHEAD
+from qwcircuits.hardware.prediction import JOB_OVERHEAD, Prediction
 from qwcircuits.jobs import store
 from qwcircuits.jobs.record import Record, Submission
 from qwcircuits.jobs.tracking import Tracker
@@ -118,6 +118,12 @@ class Order:
     @property
     def device_seconds(self) -> float | None:
         return sum(self._seconds_by_job()) or None
+
+    @property
+    def hopeless(self) -> Prediction | None:
+        """The prediction for the first circuit that will return nothing but noise, if any."""
+        predictions = (program.predict() for program in self.programs)
+        return next((each for each in predictions if each.too_deep), None)
 
     def _seconds_by_job(self) -> list[float]:
         """Empty if the device gives no durations."""

@@ -66,8 +66,7 @@ def submit(
     order = Order(
         connection, compiled, sampling, mitigate=mitigate, postselect=postselect, again=again
     )
-    predictions = [program.predict() for program in compiled]
-    if hopeless := next((each for each in predictions if each.too_deep), None):
+    if hopeless := order.hopeless:
         warnings.warn(str(hopeless.warning), stacklevel=2)
     return order.send()
 
