@@ -75,7 +75,7 @@ class DeviceOptions:
                 if name in given and not allowed:
                     raise InputError(f"--{name.replace('_', '-')} needs {needed}; add that.")
         if self.noise_factor is not None:
-            from qwcircuits.sweeps.noise import require_noise
+            from qwcircuits.hardware.noise_levels import require_noise
 
             require_noise(self.noise_factor)
             if self.submit:
@@ -188,7 +188,7 @@ class DeviceWork:
 
 def compile_for(problem: "Problem", job: "JobOptions", target: object) -> "DeviceProgram":
     from qwcircuits.program.device import compile_for_device
-    from qwcircuits.sweeps.noise import at_noise
+    from qwcircuits.program.device.program import at_noise
 
     seed, factor = job.device.layout_seed, job.device.noise_factor
     program = compile_for_device(

@@ -103,8 +103,8 @@ class _Task:
 
     def check(self, grid: "Grid") -> None:
         """Catch what is wrong with the command before any worker starts."""
+        from qwcircuits.hardware.noise_levels import require_noise
         from qwcircuits.sweeps.grid import BATCH
-        from qwcircuits.sweeps.noise import require_noise
 
         written: Counter[str] = Counter()
         for values in grid.points:

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 from qwcircuits.errors import InputError, LimitError, require_choice, require_flag
 from qwcircuits.formats.text import quote
+from qwcircuits.hardware.noise_levels import require_noise
 from qwcircuits.sweeps.fingerprint import fingerprint
 from qwcircuits.sweeps.grid import BATCH, Grid, Values
-from qwcircuits.sweeps.noise import at_noise, require_noise
 from qwcircuits.sweeps.point import Data, Work
 from qwcircuits.sweeps.results import Sweep
 from qwcircuits.sweeps.running import Settings, grid_of, run_sweep
@@ -179,6 +179,8 @@ class _Task:
 
 def _on_device(program: Any, options: dict[str, Any], seed: int, data: Data) -> "Program":
     """Add the prediction and the noisy shots. Returns the program to simulate without noise."""
+    from qwcircuits.program.device.program import at_noise
+
     shots, noise = options["shots"] or _NOISY_SHOTS, options["noise"]
     if noise is not None:
         program = at_noise(program, noise)

@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from qwcircuits.hardware.device import as_device
 from qwcircuits.hardware.gate_set import gate_set
 from qwcircuits.hardware.mitigation import frequencies, hellinger_fidelity, mitigated
 from qwcircuits.hardware.noise import noisy_counts
+from qwcircuits.hardware.noise_levels import with_noise
 from qwcircuits.hardware.prediction import predict
 from qwcircuits.hardware.routing import route
 from tests.hardware.circuits import device_file, measured, random_circuit
@@ -128,3 +130,18 @@ def test_mitigated_probabilities_are_a_distribution():
 
 def test_an_outcome_seen_every_time_still_has_an_error_bar():
     assert frequencies({"a": 99}).errors == {"a": 0.005}
+
+
+def test_noise_scales_errors_and_decay_and_leaves_the_device_alone(tmp_path):
+    (path := tmp_path / "line.toml").write_text(
+        "qubits = 3\ncouplers = [[0, 1], [1, 2]]\nt1 = 1e-4\nt2 = 4e-5\n[gates]\n"
+        "u = { error = 0.001, duration = 1e-8 }\ncx = { error = [0.2, 1] }\n"
+        "measure = { error = 0.1 }"
+    )
+    device = replace(as_device(path), misreads={0: (0.01, 0.03)})
+    worse, perfect = with_noise(device, 4), with_noise(device, 0)
+    assert (worse.error("u", (2,)), worse.duration("u", (2,))) == (0.004, 1e-8)
+    assert (worse.misread(0), worse.misread(1)) == ((0.04, 0.12), (0.4, 0.4))
+    assert worse.lifetimes[1] == (2.5e-5, 1e-5) and perfect.lifetimes[1] == (np.inf, np.inf)
+    assert 0.49 < worse.error("cx", (0, 1)) < 0.5 and perfect.error("cx", (1, 2)) == 1
+    assert device.target["u"][(2,)].error == 0.001

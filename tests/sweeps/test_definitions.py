@@ -2,7 +2,6 @@
 
 import sys
 import threading
-from dataclasses import replace
 from unittest import mock
 
 import networkx as nx
@@ -13,12 +12,10 @@ import qwcircuits as qw
 from qwcircuits.cli import main
 from qwcircuits.cli import sweep as sweep_command
 from qwcircuits.cli.grid import Template
-from qwcircuits.hardware.device import as_device
 from qwcircuits.hardware.routing import route
 from qwcircuits.sweeps.fingerprint import fingerprint
 from qwcircuits.sweeps.functions import _DEFAULTS, Family, _Task
 from qwcircuits.sweeps.grid import Grid, key_of, seed_of
-from qwcircuits.sweeps.noise import with_noise
 from qwcircuits.sweeps.point import Work, compute
 from qwcircuits.sweeps.summary import figures_of
 from tests.hardware.circuits import device_file
@@ -60,21 +57,6 @@ def test_a_failed_cross_check_fails_the_point_and_keeps_its_data():
     data = {"verification": {"passed": False, "max_error": 0.5}}
     record = compute(lambda values: Work("", lambda seed: data), {}, 0)
     assert "cross-check" in record.error and record.data == data
-
-
-def test_noise_scales_errors_and_decay_and_leaves_the_device_alone(tmp_path):
-    (path := tmp_path / "line.toml").write_text(
-        "qubits = 3\ncouplers = [[0, 1], [1, 2]]\nt1 = 1e-4\nt2 = 4e-5\n[gates]\n"
-        "u = { error = 0.001, duration = 1e-8 }\ncx = { error = [0.2, 1] }\n"
-        "measure = { error = 0.1 }"
-    )
-    device = replace(as_device(path), misreads={0: (0.01, 0.03)})
-    worse, perfect = with_noise(device, 4), with_noise(device, 0)
-    assert (worse.error("u", (2,)), worse.duration("u", (2,))) == (0.004, 1e-8)
-    assert (worse.misread(0), worse.misread(1)) == ((0.04, 0.12), (0.4, 0.4))
-    assert worse.lifetimes[1] == (2.5e-5, 1e-5) and perfect.lifetimes[1] == (np.inf, np.inf)
-    assert 0.49 < worse.error("cx", (0, 1)) < 0.5 and perfect.error("cx", (1, 2)) == 1
-    assert device.target["u"][(2,)].error == 0.001
 
 
 @pytest.mark.parametrize(

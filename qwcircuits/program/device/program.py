@@ -12,6 +12,7 @@ from qwcircuits.blocks import Block, Wires
 from qwcircuits.errors import InputError, require_choice, require_flag, require_integer
 from qwcircuits.hardware.device import Device
 from qwcircuits.hardware.noise import noisy_counts
+from qwcircuits.hardware.noise_levels import with_noise
 from qwcircuits.hardware.prediction import Prediction, predict
 from qwcircuits.hardware.routing import Routed
 from qwcircuits.program import simulation
@@ -184,3 +185,11 @@ class DeviceProgram(Program):
                 "Use the engine 'sparse'."
             )
         return "sparse"
+
+
+def at_noise(program: DeviceProgram, factor: object) -> DeviceProgram:
+    """The same routed circuit, on its device with the errors scaled."""
+    device = with_noise(program.device, factor)
+    return DeviceProgram(
+        program.logical, program.routed, device, program.options, program.routing, program.notes
+    )

@@ -10,7 +10,6 @@ from qwcircuits.errors import InputError
 
 if TYPE_CHECKING:
     from qwcircuits.hardware.device import Device
-    from qwcircuits.program.device.program import DeviceProgram
 
 
 def require_noise(factor: object) -> float:
@@ -23,16 +22,6 @@ def require_noise(factor: object) -> float:
             f"noise is {factor!r}; give a factor of at least 0, where 1 is the device."
         )
     return float(factor)
-
-
-def at_noise(program: "DeviceProgram", factor: object) -> "DeviceProgram":
-    """The same routed circuit, on its device with the errors scaled."""
-    from qwcircuits.program.device.program import DeviceProgram
-
-    device = with_noise(program.device, factor)
-    return DeviceProgram(
-        program.logical, program.routed, device, program.options, program.routing, program.notes
-    )
 
 
 def with_noise(device: "Device", factor: object) -> "Device":
