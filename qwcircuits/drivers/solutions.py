@@ -15,7 +15,7 @@ from qwcircuits.models.algorithms.grover import Grover
 from qwcircuits.models.algorithms.oracle import Oracle
 from qwcircuits.program.compiler import compile_with
 from qwcircuits.program.program import Program
-from qwcircuits.program.simulation import check_memory
+from qwcircuits.program.simulation import check_memory, leak_allowed
 
 _GROWTH = 6 / 5
 
@@ -104,7 +104,10 @@ def _from_one_simulation(program: Program, schedule: Sequence[int], runs: Runs) 
     ops = [Call(program.emitted.section("preparation"))]
     for before, count in pairwise([0, *counts]):
         ops += [Call(step, count - before), Call(pause)]
+    most_leaked = leak_allowed(program, program.options.epsilon * (counts[-1] + 1))
     with suppress(_Decided):
         run = Block(tuple(ops))
-        emulation.run_sparse(run, program.width, replay="always", observe=(pause, sample))
+        emulation.run_sparse(
+            run, program.width, replay="always", observe=(pause, sample), most_leaked=most_leaked
+        )
     return outcomes

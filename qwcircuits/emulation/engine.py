@@ -36,6 +36,7 @@ def run_sparse(
     observe: Observer | None = None,
     progress: bool = False,
     memory: int | None = None,
+    most_leaked: float = 0.0,
 ) -> SparseState:
     """The state that `block` makes from `start`, which may be unnormalised and wider than it.
 
@@ -43,6 +44,9 @@ def run_sparse(
     when to trace a repeated block once and replay its tables: "auto", "always" or "never".
     `observe` is a block and a function that gets the state after every application of that block.
     `memory` takes the place of the memory limit.
+
+    A measured erasure splits the state if any part of it holds the wrong value. Such parts are left
+    out instead, and counted in the result's `leaked`, while their norm is within `most_leaked`.
 
     >>> from qwcircuits.blocks import Gate
     >>> state = run_sparse(Block((Gate("h", (0,)), Gate("cx", (0, 999)))), 1000)
@@ -53,7 +57,7 @@ def run_sparse(
         raise InputError(f"tolerance is {tolerance!r}; give a number from 0 up to 1, like 1e-14.")
     require_choice("replay", replay, ("auto", "always", "never"))
     start = starting_state(start, width, block.qubits)
-    run = Run(block, width, start, tolerance, replay, observe, progress, memory=memory)
+    run = Run(block, width, start, tolerance, replay, observe, progress, None, memory, most_leaked)
     return run.state(run.to_the_end())
 
 
@@ -71,6 +75,7 @@ class Run:
         progress: bool = False,
         shots: Shots | None = None,
         memory: int | None = None,
+        most_leaked: float = 0.0,
     ) -> None:
         self._root = schedule(block, observe[0] if observe else None)
         self._width = max(width, start.width)
@@ -83,7 +88,9 @@ class Run:
         # Rounding error goes with the size of the amplitudes, and so does the tolerance.
         weights = start.probabilities
         scale = min(weights.sum(), max(1.0, weights.max(initial=0.0))) ** 0.5
-        self._budget = Budget(float(tolerance * scale), self._memory, start.dropped)
+        self._budget = Budget(
+            float(tolerance * scale), self._memory, start.dropped, start.leaked, most_leaked
+        )
         self._collapse = Collapse(self._budget, shots)
         self._tracer = Tracer(self._budget, self._memory)
 
@@ -106,6 +113,7 @@ class Run:
             self._width,
             self._budget.dropped,
             max(len(branches), 1),
+            leaked=self._budget.leaked,
             branch_of=np.repeat(np.arange(len(sizes)), sizes) if len(sizes) > 1 else None,
             exact_phase=self._start.exact_phase and self._collapse.exact_phase,
             sampled=self._start.sampled,
@@ -153,7 +161,7 @@ class Run:
         return branches
 
     def _stretch(self, stretch: Stretch, branches: list[Branch]) -> list[Branch]:
-        done = self._progress.done
+        done, leaked = self._progress.done, self._budget.leaked
         # Drawing outcomes afresh after a failed shortcut would bias them against failure.
         draws = self._shots and any(isinstance(step, Gate) for step in stretch.shortcut)
         if draws or not stretch.has_erasures:
@@ -163,6 +171,7 @@ class Run:
             branches = self._steps(stretch.shortcut, copies, stretch.size)
         except ErasureFailed:
             self._progress.reach(done)
+            self._budget.leaked = leaked
             return self._steps(stretch.steps, branches, stretch.size)
         for branch in branches:
             branch.bits = branch.bits.difference(stretch.erased_bits)

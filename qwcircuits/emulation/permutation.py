@@ -38,7 +38,10 @@ class ErasureFailed(Exception):
 
 
 class Permutation:
-    """A permutation of the basis states, with a phase for each. Rows keep their places."""
+    """A permutation of the basis states, with a phase for each.
+
+    Rows keep their places, unless the budget lets those that are forbidden be projected away.
+    """
 
     def __init__(self, operations: Sequence[int], angles: Sequence[int]) -> None:
         table = np.array(operations, np.int32).reshape(-1, 4)
@@ -58,19 +61,38 @@ class Permutation:
 
     def apply(self, rows: Rows, budget: Budget) -> Rows:
         tables = self._operations, self._angles, self._lowest, self._read, self._written
+        chunks = -(-len(rows.keys) // _CHUNK)
+        forbidden = np.zeros((chunks, _LANES), np.uint64)
 
         def run(span: slice) -> bool:
-            return _permute(rows.keys[span], rows.amplitudes[span], *tables)
+            marks = forbidden[span.start // _CHUNK :]
+            return _permute(rows.keys[span], rows.amplitudes[span], marks, *tables)
 
-        chunks = -(-len(rows.keys) // _CHUNK)
         work = len(self._operations) + _TRANSPOSE_WORK
         threads = thread_count() if chunks * work > _THREAD_WORK else 1
         size = _CHUNK * max(1, min(-(-chunks // threads), _CALL_WORK // work))
         spans = [slice(start, start + size) for start in range(0, len(rows.keys), size)]
+        is_clean = True
         for first in range(0, len(spans), threads):
-            if not all(side_by_side(run, spans[first : first + threads])):
+            is_clean &= all(side_by_side(run, spans[first : first + threads]))
+            if not (is_clean or budget.most_leaked):
                 raise ErasureFailed
-        return rows
+        return rows if is_clean else _project(rows, forbidden, budget)
+
+
+def _project(rows: Rows, forbidden: np.ndarray, budget: Budget) -> Rows:
+    """Leave out the rows that are marked, by chunk, bit and lane.
+
+    The record of an erasure's outcome makes them orthogonal to the rest for good, so their norms
+    add in squares.
+    """
+    marks = forbidden[:, None, :] >> np.arange(64, dtype=np.uint64)[:, None] & np.uint64(1)
+    is_leak = marks.ravel()[: len(rows.keys)].astype(bool)
+    leaked = math.hypot(budget.leaked, rows.take(np.flatnonzero(is_leak)).norm)
+    if leaked > budget.most_leaked:
+        raise ErasureFailed
+    budget.leaked = leaked
+    return rows.take(np.flatnonzero(~is_leak))
 
 
 def phase_factor(angle: int) -> complex:
@@ -104,13 +126,14 @@ def _transpose(planes: np.ndarray, first: int) -> None:
 def _permute(
     keys: np.ndarray,
     amplitudes: np.ndarray,
+    forbidden: np.ndarray,
     operations: np.ndarray,
     angles: np.ndarray,
     lowest: np.ndarray,
     read: np.ndarray,
     written: np.ndarray,
 ) -> bool:
-    lanes = np.uint64(_LANES)
+    lanes, found = np.uint64(_LANES), np.uint64(0)
     planes = np.zeros(_FIRST_WIRE * _LANES + keys.shape[1] * _CHUNK, np.uint64)
     where, carry = np.empty(_LANES, np.uint64), np.empty(_LANES, np.uint64)
     for lane in range(_LANES):
@@ -147,11 +170,9 @@ def _permute(
                 for lane in range(lanes):
                     planes[target * lanes + lane] = where[lane]
             else:
-                found = np.uint64(0)
                 for lane in range(lanes):
                     found |= where[lane]
-                if found:
-                    return False
+                    forbidden[start // _CHUNK, lane] |= where[lane]
 
         for word in written:
             base = _FIRST_WIRE * _LANES + word * _CHUNK
@@ -172,4 +193,4 @@ def _permute(
                     amplitudes[np.uint64(start + i)] *= _EIGHTHS[angle >> np.uint64(61)]
             for i in range(_CHUNK):
                 planes[i] = 0
-    return True
+    return not found

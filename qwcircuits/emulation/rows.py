@@ -30,11 +30,16 @@ class Rows(NamedTuple):
 
 @dataclass
 class Budget:
-    """What a run may drop and hold, and the norm that it has dropped so far."""
+    """What a run may drop and hold, and the norm that it has dropped so far.
+
+    Erasures may project away a norm of `most_leaked` in all, and `leaked` is what they have.
+    """
 
     tolerance: float
     memory: int
     dropped: float = 0.0
+    leaked: float = 0.0
+    most_leaked: float = 0.0
 
 
 class TooManyRows(Exception):

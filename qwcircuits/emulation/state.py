@@ -24,7 +24,8 @@ class SparseState:
     """Row i is the basis state `keys[i]`, with wire w at bit w % 64 of word w // 64.
 
     `dropped` is the sum of the norms of all that an engine dropped as negligible, which bounds the
-    distance to the exact state.
+    distance to the exact state. `leaked` is the norm that measured erasures projected away beside
+    that. It is orthogonal to all else, so it moves a probability by its square at most.
 
     Measurements can leave a mixture of `branches` states. Then `branch_of` gives each row's branch,
     a key may recur, and amplitudes are scaled so that their squares are still probabilities.
@@ -42,6 +43,7 @@ class SparseState:
     dropped: float = 0.0
     branches: int = 1
     _: KW_ONLY
+    leaked: float = 0.0
     branch_of: np.ndarray | None = None
     exact_phase: bool = True
     sampled: bool = False

@@ -56,9 +56,23 @@ def run_sparse(
     *,
     progress: bool = False,
 ) -> SparseState:
-    """Run some of a program's gates on the sparse engine."""
-    run = partial(emulation.run_sparse, block, program.width, start, progress=progress)
+    """Run gates of a program that are within the error `allowed`, on the sparse engine."""
+    norm = 1.0 if start is None else float(np.linalg.norm(start.amplitudes))
+    most_leaked = leak_allowed(program, allowed * norm)
+    run = partial(
+        emulation.run_sparse,
+        block,
+        program.width,
+        start,
+        progress=progress,
+        most_leaked=most_leaked,
+    )
     return _containing_leaks(program, run, lambda state: state.dropped <= allowed)
+
+
+def leak_allowed(program: "Program", error: float) -> float:
+    """An approximate rotation on an ancilla flips it a little, and its erasure then finds that."""
+    return error if program.emitted.has_approximate_rotations else 0.0
 
 
 def _containing_leaks(
@@ -99,7 +113,7 @@ def read(program: "Program", state: SparseState, engine: str) -> Result:
         program.problem,
         lambda: tally(program.readout.outcomes(codes), weights),
         engine=engine,
-        dropped=state.dropped,
+        dropped=state.dropped + state.leaked,
         absorbed=program.readout.absorbed(codes, weights),
     )
 
@@ -118,7 +132,7 @@ def sample(
         {outcome: count / shots for outcome, count in counts.items()},
         engine=engine,
         counts=counts,
-        dropped=state.dropped,
+        dropped=state.dropped + state.leaked,
         absorbed=program.readout.absorbed(codes, drawn / shots),
     )
 
@@ -150,7 +164,8 @@ def each_step(program: "Program", *, progress: bool = False) -> list[Result]:
         )
     check_memory(program)
     allowed = program.emitted.error_of(program.emitted.optimised)
-    run = partial(_step_by_step, program, progress=progress)
+    most_leaked = leak_allowed(program, allowed)
+    run = partial(_step_by_step, program, progress=progress, most_leaked=most_leaked)
     return _containing_leaks(program, run, lambda results: results[-1].dropped <= allowed)
 
 

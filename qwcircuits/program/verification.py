@@ -1,5 +1,6 @@
 """Comparing a program's gates with the reference: amplitudes, global phase and ancillas."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
@@ -134,7 +135,7 @@ class _Verifier:
         found = simulation.read(self.program, state, engine).probabilities
         wanted = tally(self.system.outcomes, self.system.distribution(expected))
         gap = np.max([abs(found[outcome] - wanted[outcome]) for outcome in found.keys() | wanted])
-        gap += 2 * self._hidden_in(state)
+        gap += 2 * self._hidden_in(state) + state.leaked**2
         what = f"amplitudes after the whole run on {engine}"
         return [
             self._compare(what, state, self._states(expected[:, None]), tolerance),
@@ -162,7 +163,9 @@ class _Verifier:
     def _compare(
         self, what: str, state: SparseState, expected: SparseState, tolerance: float
     ) -> Check:
-        error = state.difference(expected) + self._hidden_in(state)
+        # What erasures projected away is orthogonal to the rest, and shared by the states tried.
+        leaked = state.leaked / np.linalg.norm(expected.amplitudes)
+        error = math.hypot(state.difference(expected) + self._hidden_in(state), leaked)
         large = np.abs(state.amplitudes) > tolerance
         dirty = error > tolerance and any(state.read([q])[large].any() for q in self.ancillas)
         return Check(what, error, tolerance, bool(dirty))

@@ -118,3 +118,35 @@ def test_too_many_branches_are_refused(monkeypatch):
     block = Block(gates("".join(f"h {wire}; measure {wire};" for wire in range(4))))
     with pytest.raises(LimitError, match=r"16 branches.*SparseSampler"):
         run_sparse(block, 4)
+
+
+def leaky(angle, times):
+    """Each round turns the ancilla by `angle` before it is erased."""
+    body = gates(f"ry(0.3) 0; t 1; ccx 0 1 2; ry({angle}) 2; cx 2 3; {ERASURES[0]}")
+    return Block((Call(Block(body), times),))
+
+
+@pytest.mark.parametrize("times", [1, 3])
+def test_what_erasures_project_away_is_all_that_the_mixture_adds(times):
+    start = random_state(np.random.default_rng(1), 4, wires=[0, 1, 3])
+    state = run_sparse(leaky(0.2, times), 4, start, most_leaked=0.2)
+    rest = expected_density(leaky(0.2, times), start) - density(state)
+    assert state.branches == 1 and np.linalg.eigvalsh(rest).min() > -1e-14
+    assert state.leaked**2 == pytest.approx(1 - np.cos(0.1) ** (2 * times), abs=1e-14)
+    assert np.trace(rest) == pytest.approx(state.leaked**2, abs=1e-14)
+
+
+def test_a_leak_past_the_allowance_splits_the_state():
+    start = random_state(np.random.default_rng(1), 4, wires=[0, 1, 3])
+    state = run_sparse(leaky(0.2, 3), 4, start, most_leaked=0.09)
+    assert state.branches > 1 and state.leaked == 0
+    assert np.abs(density(state) - expected_density(leaky(0.2, 3), start)).max() < 1e-12
+
+
+@pytest.mark.parametrize("idle", [0, 9, 13])
+def test_the_leaking_rows_are_found_in_any_chunk(idle):
+    start = random_state(np.random.default_rng(2), 4 + idle, wires=[0, 1, *range(3, 4 + idle)])
+    state = run_sparse(leaky(1e-4, 30), 4 + idle, start, most_leaked=1e-3)
+    exact = run_sparse(leaky(0, 30), 4 + idle, start)
+    assert len(state) == len(exact) and state.leaked == pytest.approx(5e-5 * 30**0.5)
+    assert state.difference(exact) < 30 * 5e-5**2

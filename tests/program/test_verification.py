@@ -117,6 +117,24 @@ def test_a_leak_is_dropped_between_steps_too(monkeypatch):
         assert found.success_probability == pytest.approx(wanted.success_probability, abs=1e-6)
 
 
+@pytest.mark.parametrize(
+    "problem",
+    [
+        qw.ElementDistinctness([5, 1, 4, 7, 1, 2]),
+        qw.SpatialSearch(qw.StaggeredWalk(qw.Complete(3), angles=0.7), 0, steps=3, tulsi=True),
+        qw.Evolution(qw.StaggeredWalk(qw.Cycle(15), angles=0.7), steps=17, start=0, absorbing=[12]),
+    ],
+)
+def test_approximate_rotations_do_not_make_erasures_split_the_state(problem, monkeypatch):
+    monkeypatch.setenv("QWCIRCUITS_MAX_BRANCHES", "1")
+    program = qw.compile(problem, basis="clifford+t", measured_uncompute=True)
+    result = program.simulate(engine="sparse", each_step=True)
+    verification = program.verify(engine="sparse")
+    assert verification.passed and 1e-9 < result.dropped < verification.max_error + 1e-12
+    for found in (result, result.history[-1]):
+        assert qw.analysis.total_variation(found, qw.reference_result(problem)) < 1e-6
+
+
 def test_merged_cx_leave_a_ladder_of_ands_sparse(monkeypatch):
     monkeypatch.setenv("QWCIRCUITS_MAX_MEMORY", "128M")
     problem = qw.Grover(qw.Oracle.marked(2**16, [0xB275]), iterations=3)
