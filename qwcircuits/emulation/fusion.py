@@ -13,6 +13,8 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from itertools import groupby
+from operator import attrgetter
 
 from qwcircuits.blocks import Gate, Wires
 from qwcircuits.emulation.branching import Multiplexer
@@ -26,6 +28,7 @@ from qwcircuits.emulation.matrices import (
     controlled_matrices,
     is_classical,
     product,
+    target_matrix,
 )
 from qwcircuits.emulation.passes import Passes
 from qwcircuits.emulation.permutation import FULL_TURN
@@ -34,6 +37,8 @@ Frames = tuple[Multiplexer, ...]
 """Frames that wait across the end of a stretch of gates. Each has one control at most."""
 
 _MOST_CONTROLS = 4
+# So many gates in a row on one wire, as in an approximate rotation, meet its frame as one.
+_SHORTEST_WORD = 16
 _FLIPS = frozenset(["x", "cx", "ccx", "and", "unand"])
 # Angles this close to a short binary fraction of a turn are that fraction, which needs few planes.
 _SHORT_FRACTION = 1 << 24
@@ -64,6 +69,18 @@ class Fuser:
 
         A `reset` takes its wire from |+⟩ to |0⟩, and its pass raises ErasureFailed on other states.
         """
+        short: list[Gate] = []
+        for qubits, same in groupby(gates, attrgetter("qubits")):
+            run = list(same)
+            if len(run) >= _SHORTEST_WORD and (matrix := _word_matrix(run)):
+                self._extend(short)
+                self._add((), qubits[0], matrix)
+                short = []
+            else:
+                short += run
+        self._extend(short)
+
+    def _extend(self, gates: Iterable[Gate]) -> None:
         waiting = self._waiting
         for gate in gates:
             name, qubits = gate.name, gate.qubits
@@ -224,6 +241,16 @@ class Fuser:
             if not trial._waiting:
                 return met_a_control
         return False
+
+
+def _word_matrix(gates: Sequence[Gate]) -> Matrix | None:
+    """The product of gates on the same qubits, if they are plain gates on one."""
+    matrix = IDENTITY
+    for gate in gates:
+        if len(gate.qubits) != 1 or gate.bit is not None or gate.name in ("measure", "reset"):
+            return None
+        matrix = product(target_matrix(gate.name, gate.params), matrix)
+    return matrix
 
 
 _Term = tuple[Wires, int | None]

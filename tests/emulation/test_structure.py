@@ -5,7 +5,7 @@ import pytest
 
 import qwcircuits as qw
 from qwcircuits.blocks import Block, Call, Gate
-from qwcircuits.emulation import SparseState, replay, run_sparse, streams, tracing
+from qwcircuits.emulation import SparseState, fusion, replay, run_sparse, streams, tracing
 from qwcircuits.emulation.branching import Branching
 from qwcircuits.emulation.rank_one import RankOne, as_rank_one
 from qwcircuits.emulation.replay import Replay
@@ -231,3 +231,15 @@ def test_shuffled_runs_are_gathered_through_a_shared_index(monkeypatch):
     instructions, *_, index = tables[-1]
     gathered = instructions[instructions[:, 0] == streams.GATHER, 2].sum()
     assert len(tables) >= 39 and gathered > 2 * len(index) > 0
+
+
+@pytest.mark.parametrize("middle", ["", "x 1 if 0; "])
+def test_a_long_word_meets_a_controlled_frame_as_one_matrix(middle, monkeypatch):
+    absorbed, absorb = [], fusion._absorb
+    monkeypatch.setattr(fusion, "_absorb", lambda *given: absorbed.append(given) or absorb(*given))
+    word = "h 1; t 1; h 1; s 1; tdg 1; " * 20
+    block = Block(gates(f"ry(0.4) 1; cx 0 1; {word}{middle}{word}cx 0 1"))
+    plain = Block(tuple(gate for gate in block.ops if gate.bit is None))
+    start = random_state(np.random.default_rng(3), 2)
+    assert np.abs(dense(run_sparse(block, 2, start)) - expected(plain, start)).max() < 1e-13
+    assert len(absorbed) < 10
