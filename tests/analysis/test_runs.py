@@ -30,6 +30,16 @@ def test_each_entry_is_the_result_of_the_shorter_problem(problem, clock):
             assert (result.engine == "reference") == (run is problem)
 
 
+def test_an_earlier_step_of_an_exact_search_keeps_its_damping():
+    search = qw.Grover(qw.Oracle.marked(23, [13]), exact=True)
+    for run in (search, qw.compile(search)):
+        found = analysis.history(run)
+        assert found[4].success_probability == pytest.approx(1, abs=1e-12)
+        for result in found.values():
+            assert analysis.total_variation(result, qw.reference_result(result.problem)) < 1e-10
+    assert qw.compile(found[2].problem).verify().passed
+
+
 def test_absorption_and_continuous_time():
     wall = qw.Evolution(qw.CoinedWalk(Line()), steps=4, start=0, absorbing=-1)
     absorbed = [result.probabilities[-1] for result in analysis.history(wall).values()]

@@ -1,7 +1,7 @@
 """Grover's search (Portugal, chapter 4)."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import mpmath
 
@@ -27,6 +27,8 @@ class Grover(Problem):
     iterations: int | None
     solutions: int | None
     exact: bool
+    # A field, so that an earlier step of a history keeps the damping of the whole search.
+    kept_share: float = field(init=False, repr=False)
 
     is_search = True
 
@@ -59,22 +61,18 @@ class Grover(Problem):
                 f"iterations is {iterations}, and certainty takes at least "
                 f"{format_count(self.fewest_exact_iterations)}; give that many, or none."
             )
+        set_fields(self, kept_share=self._exact_share() if exact else 1.0)
 
     @property
     def fewest_exact_iterations(self) -> int:
         with mpmath.workprec(self.oracle.size.bit_length() + 96):
             return int(mpmath.ceil(mpmath.pi / (4 * mpmath.asin(self._sine)) - 0.5 - 1e-20))
 
-    @property
-    def kept_share(self) -> float:
+    def _exact_share(self) -> float:
         """It is 1 where the search needs no damping, and then there is no qubit for it."""
-        if not self.exact:
-            return 1.0
-        assert self.iterations is not None
+        iterations = self.fewest_exact_iterations if self.iterations is None else self.iterations
         with mpmath.workprec(96):
-            return min(
-                float((mpmath.sin(mpmath.pi / (4 * self.iterations + 2)) / self._sine) ** 2), 1
-            )
+            return min(float((mpmath.sin(mpmath.pi / (4 * iterations + 2)) / self._sine) ** 2), 1)
 
     @property
     def notes(self) -> tuple[str, ...]:

@@ -49,7 +49,7 @@ def _angle(size: int, solutions: int) -> mpmath.mpf:
 
 @dimension.register
 def _dimension(problem: Grover) -> int:
-    return problem.oracle.size << (problem.iterations is not None and problem.kept_share < 1)
+    return problem.oracle.size << (problem.kept_share < 1)
 
 
 @system.register
