@@ -24,6 +24,9 @@ from qwcircuits.emulation.mixture import Shots
 from qwcircuits.emulation.state import SparseState
 from qwcircuits.errors import InputError, require_integer
 
+# The norm that erasures may project away. One shot in 10^12 would have shown it.
+_MOST_LEAKED = 1e-6
+
 
 class SparseSampler(BaseSamplerV2):
     """Samples any circuit whose state has few nonzero amplitudes, however many its qubits.
@@ -90,7 +93,9 @@ def _sample(block: Block, shots: Shots) -> float:
     """Fill in the outcomes of `shots`, and return the norm that was dropped."""
     width = max(block.qubits, default=0) + 1
     gates, last = _split_last_measurements(list(block.gates()))
-    run = Run(Block(tuple(gates)), width, SparseState.zero(width), shots=shots)
+    run = Run(
+        Block(tuple(gates)), width, SparseState.zero(width), shots=shots, most_leaked=_MOST_LEAKED
+    )
     branches = run.to_the_end()
     for branch in branches:
         assert branch.shots is not None
@@ -100,7 +105,8 @@ def _sample(block: Block, shots: Shots) -> float:
         keys = state.keys[drawn]
         for bit, wire in last.items():
             shots.outcomes[bit][branch.shots] = keys[:, wire // 64] >> wire % 64 & 1
-    return run.state(branches).dropped
+    final = run.state(branches)
+    return final.dropped + final.leaked
 
 
 def _split_last_measurements(gates: list[Gate]) -> tuple[list[Gate], dict[int, int]]:

@@ -186,6 +186,18 @@ def test_each_erasure_records_a_fair_coin_and_keeps_the_interference():
     assert sum(bits.count("1") for bits in found) == pytest.approx(5000, abs=200)
 
 
+@pytest.mark.parametrize(("angle", "dropped"), [(2e-8, 1e-8), (2e-5, 0)])
+def test_an_erasure_drops_only_a_leak_that_no_shot_would_show(angle, dropped):
+    circuit = QuantumCircuit(1, 1)
+    circuit.ry(angle, 0)
+    circuit.h(0)
+    circuit.measure(0, 0)
+    with circuit.if_test((0, 1)):
+        circuit.x(0)
+    (result,) = SparseSampler(seed=0).run([circuit]).result()
+    assert result.metadata["dropped"] == pytest.approx(dropped, abs=1e-14)
+
+
 def test_an_erasure_that_fails_in_one_branch_does_not_bias_a_single_shot():
     circuit = QuantumCircuit(2, 2)
     circuit.h(0)
