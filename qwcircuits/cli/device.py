@@ -208,6 +208,8 @@ def _earlier_in_series(problem: "Problem", every: int | None) -> list["Problem"]
     name = next((n for n in sections.LENGTHS if getattr(problem, n, None) is not None), None)
     if name is None:
         raise InputError("--every needs a problem that runs in steps; leave it out.")
+    if getattr(problem, "exact", False):
+        raise InputError("--exact plans a search for one length; leave it or --every out.")
     if getattr(problem, name) > every * _LONGEST_SERIES:
         raise InputError(
             f"--every {every} makes over {_LONGEST_SERIES} circuits; give a larger one."

@@ -88,6 +88,7 @@ def test_targets(run):
         (f"{WALK} --target ibm_boston --twirling", "--twirling needs --submit"),
         (f"{WALK} --target ibm_boston --mitigate", "needs --noisy or --submit"),
         (f"{WALK} --target ibm_boston --noisy --every 0", "--every is 0"),
+        ("grover --size 7 --mark 1 --exact --target ionq_forte --noisy --every 1", "one length"),
         (f"{WALK} --submit --noise-factor 2", "has its own noise"),
         (f"{WALK} --target ionq_forte --submit", "IBM devices only"),
         (f"targets {WALK} --submit", "choose one --target"),
