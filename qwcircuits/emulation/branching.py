@@ -14,7 +14,7 @@ import numpy as np
 
 from qwcircuits.blocks import Wires
 from qwcircuits.emulation.matrices import Table
-from qwcircuits.emulation.native import Kernel, inner_subroutine, subroutine
+from qwcircuits.emulation.native import Kernel, inner_subroutine, lowest_bit, subroutine
 from qwcircuits.emulation.rows import Budget, KeyIndex, Rows, TooManyRows, bytes_per_row
 
 MOST_TARGETS = 5
@@ -33,9 +33,6 @@ _LOW_PLACES = np.array(
     [sum(1 << place for place in range(64) if not place & stride) for stride in range(33)],
     np.uint64,
 )
-# A power of two times this has highest six bits that no other gives.
-_DE_BRUIJN = np.uint64(0x03F79D71B4CB0A89)
-_PLACE_OF_PRODUCT = np.argsort(_DE_BRUIJN << np.arange(64, dtype=np.uint64) >> 58).astype(np.uint64)
 
 
 class Multiplexer(NamedTuple):
@@ -185,9 +182,9 @@ def _branch(
             stride = unsigned(strides[gate])
             pairs = (occupied | occupied >> stride) & _LOW_PLACES[stride]
             while pairs:
-                low, pairs, left = _lowest_bit(pairs), pairs & pairs - one, present
+                low, pairs, left = lowest_bit(pairs), pairs & pairs - one, present
                 while left:
-                    choice, left = _lowest_bit(left), left & left - one
+                    choice, left = lowest_bit(left), left & left - one
                     matrix = matrices[gate, choice | unsigned(choices[gate, low])]
                     if matrix[0] != 1 or matrix[1] != 0 or matrix[3] != 1:
                         zero_at, one_at = low * _PLACE, (low + stride) * _PLACE
@@ -198,7 +195,7 @@ def _branch(
             kept[lane] = 0
         left = occupied
         while left:
-            place, left = _lowest_bit(left), left & left - one
+            place, left = lowest_bit(left), left & left - one
             at, bit = place * _PLACE, one << place
             for lane in range(lanes):
                 real, imaginary = vectors[at + lane], vectors[at + _IMAGINARY + lane]
@@ -209,7 +206,7 @@ def _branch(
         for lane in range(lanes):
             group, before, left = unsigned(first) + lane, made, kept[lane]
             while left:
-                place, left = _lowest_bit(left), left & left - one
+                place, left = lowest_bit(left), left & left - one
                 if made < len(new_keys):
                     at, new = place * _PLACE + lane, unsigned(made)
                     new_amplitudes[new] = complex(vectors[at], vectors[at + _IMAGINARY])
@@ -220,7 +217,7 @@ def _branch(
                 made += 1
             sizes[group] = made - before
         while occupied:
-            at, occupied = _lowest_bit(occupied) * _PLACE, occupied & occupied - one
+            at, occupied = lowest_bit(occupied) * _PLACE, occupied & occupied - one
             for lane in range(_PLACE):
                 vectors[at + lane] = 0
     total = 0.0
@@ -290,8 +287,3 @@ def _turn(
             x, y = a * x + b * y, c * x + d * y
         vectors[zero + lane], vectors[zero + _IMAGINARY + lane] = x.real, x.imag
         vectors[one + lane], vectors[one + _IMAGINARY + lane] = y.real, y.imag
-
-
-@inner_subroutine
-def _lowest_bit(bits: np.uint64) -> np.uint64:
-    return _PLACE_OF_PRODUCT[(bits & np.uint64(0) - bits) * _DE_BRUIJN >> np.uint64(58)]

@@ -14,7 +14,15 @@ from qwcircuits.emulation.branching import MOST_ROWS, Branching
 from qwcircuits.emulation.native import Kernel
 from qwcircuits.emulation.passes import Stage
 from qwcircuits.emulation.permutation import Permutation
-from qwcircuits.emulation.rows import Budget, KeyIndex, Rows, TooManyRows, bytes_per_row, mix
+from qwcircuits.emulation.rows import (
+    Budget,
+    KeyIndex,
+    Rows,
+    TooManyRows,
+    bytes_per_row,
+    key_of,
+    mix,
+)
 
 # With their hash table, so many rows stay in a second-level cache.
 _BUCKET_ROWS = 1 << 13
@@ -46,10 +54,9 @@ def _longest_run(stages: Sequence[Stage], keys: np.ndarray) -> tuple[Sequence[St
     for index, stage in enumerate(stages):
         if not isinstance(stage, Branching | Permutation):
             break
-        if isinstance(stage, Permutation) and stage.sorts_rows:  # which gains more on all of them
+        if isinstance(stage, Permutation) and stage.has_parities:  # which many rows must share
             break
-        for wire in (wire for wire in stage.written if wire < 64 * words):
-            fewer[wire // 64] &= ~np.uint64(1 << wire % 64)
+        fewer &= ~key_of(stage.written, words)
         if isinstance(stage, Branching):
             sizes = np.bincount(KeyIndex(*sample.shape).add(sample, fewer))
             if count * int(sizes @ (sizes - 1)) > _BUCKET_ROWS * len(sample) ** 2:

@@ -8,8 +8,9 @@ so on down. Where the wire is a bit of the table's index, each half keeps half o
 import numpy as np
 
 from qwcircuits.emulation.rows import Budget, Rows, TooManyRows
-from qwcircuits.emulation.rowwise import Operations, Sums, Tape, run_rowwise
+from qwcircuits.emulation.rowwise import Operations, Sums, run_rowwise
 from qwcircuits.emulation.specialisation import Specialised, best_split, specialised
+from qwcircuits.emulation.tape import Tape
 
 # About one case of a table. A recording splits so far, or the other cases would fill its tape.
 _SHORT = 96

@@ -122,35 +122,3 @@ def _join(
             new_labels[row] = parent[label_of_group[group]]
             row += 1
     return new_labels, growth, largest
-
-
-class Partition:
-    """Rows in numbered parts. Within a part they keep their order, and `place` counts it."""
-
-    def __init__(self, part_of: np.ndarray, parts: int) -> None:
-        self.part_of = part_of
-        self.sizes = np.bincount(part_of, minlength=parts)
-        self.starts = np.cumsum(self.sizes) - self.sizes
-        self.place, self.rows = np.empty_like(part_of), np.empty_like(part_of)
-        _arrange(part_of, self.starts, self.starts.copy(), self.place, self.rows)
-
-    def rows_of(self, parts: np.ndarray) -> np.ndarray:
-        """The rows of these parts, part after part."""
-        sizes = self.sizes[parts]
-        shifts = self.starts[parts] - (np.cumsum(sizes) - sizes)
-        return self.rows[np.repeat(shifts, sizes) + np.arange(sizes.sum())]
-
-    def grid(self, parts: np.ndarray) -> np.ndarray:
-        """For parts of one size: the row at [place, part]."""
-        return self.rows[np.arange(self.sizes[parts[0]])[:, None] + self.starts[parts]]
-
-
-@Kernel
-def _arrange(
-    part_of: np.ndarray, starts: np.ndarray, ends: np.ndarray, place: np.ndarray, rows: np.ndarray
-) -> None:
-    for row in range(len(part_of)):
-        part = part_of[row]
-        place[row] = ends[part] - starts[part]
-        rows[ends[part]] = row
-        ends[part] += 1

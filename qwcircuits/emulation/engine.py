@@ -133,8 +133,10 @@ class Run:
             keys, amplitudes = map(
                 np.concatenate, zip(empty, *(b.rows for b in branches), strict=True)
             )
-        if missing := words_for(self._width) - self._words:
-            keys = np.pad(keys, ((0, 0), (0, missing)))
+        if self._words < words_for(self._width):
+            # Column by column, so that the ancillas' pages are never written and take no memory.
+            narrow, keys = keys, np.zeros((words_for(self._width), len(keys)), np.uint64).T
+            keys[:, : self._words] = narrow
         return SparseState(
             keys,
             amplitudes,

@@ -88,7 +88,7 @@ class Fuser:
                 # Also those on other wires, or each of a row of tables would leave one waiting.
                 self.release(list(self._waiting))
                 terms = [(_terms(action.table), action.checks) for action in whole.actions]
-                self.passes.array(whole.array, terms)
+                self.passes.array(whole, terms)
 
     def _extend_by_pieces(self, gates: Sequence[Gate]) -> None:
         for piece in pieces(gates):

@@ -21,6 +21,9 @@ _MOST_THREADS = 8
 _INTERPRETED_SECONDS = 0.75
 # About what the interpreter takes for one turn of a kernel's loop.
 _SECONDS_PER_TURN = 5e-6
+# A power of two times this has highest six bits that no other gives.
+_DE_BRUIJN = np.uint64(0x03F79D71B4CB0A89)
+_PLACE_OF_PRODUCT = np.argsort(_DE_BRUIJN << np.arange(64, dtype=np.uint64) >> 58).astype(np.uint64)
 
 
 def _largest_size(arguments: Sequence[Any]) -> int:
@@ -85,6 +88,12 @@ def subroutine(function: Callable[..., _Result], **options: Any) -> Callable[...
 def inner_subroutine(function: Callable[..., _Result], **options: Any) -> Callable[..., _Result]:
     """One that allocates nothing. Counting references to its arrays would be most of its time."""
     return subroutine(function, _nrt=False, **options)
+
+
+@inner_subroutine
+def lowest_bit(bits: np.uint64) -> np.uint64:
+    """The place of the lowest 1."""
+    return _PLACE_OF_PRODUCT[(bits & np.uint64(0) - bits) * _DE_BRUIJN >> np.uint64(58)]
 
 
 def thread_count() -> int:

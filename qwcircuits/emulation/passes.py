@@ -4,21 +4,21 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qwcircuits.blocks.arrays import GateArray
 from qwcircuits.emulation.branching import MOST_TARGETS, Branching, Multiplexer
 from qwcircuits.emulation.cascade import Cascade
 from qwcircuits.emulation.gate_arrays import CHECK, NOT, ClassicalRun
 from qwcircuits.emulation.matrices import balanced
-from qwcircuits.emulation.patterns import LAST
+from qwcircuits.emulation.parities import ADD_PARITY, FIND_PARITIES, Parities, with_parities
+from qwcircuits.emulation.patterns import LAST, Placed
 from qwcircuits.emulation.permutation import (
     ASSIGN,
     FLIP,
     FORBID,
     FULL_TURN,
-    LONG_SUMS,
     ONE,
+    PARITIES,
+    PARITY,
     SCRATCH,
-    SUM,
     TURN,
     Permutation,
     phase_factor,
@@ -27,9 +27,6 @@ from qwcircuits.emulation.permutation import (
 Stage = Permutation | Branching | Cascade
 Terms = Sequence[tuple[Sequence[int], int | None]]
 """Where the wires at these places are all 1: turn by the angle, or with None flip the last."""
-
-# With no control, one and two.
-_PLAIN_FLIPS = [FLIP, LAST, ONE, ONE], [FLIP, LAST, 0, ONE], [FLIP, LAST, 0, 1]
 
 
 class Passes:
@@ -46,7 +43,7 @@ class Passes:
     def _start_permutation(self) -> None:
         self._arrays: list[np.ndarray] = []
         self._operations: list[int] = []  # those after the arrays
-        self._summands = [np.empty(0, np.int32)]
+        self._parities: Parities | None = None
         self._angles: dict[int, int] = {}
         self._read: set[int] = set()
         self._written: set[int] = set()
@@ -96,13 +93,18 @@ class Passes:
         self._written.update(np.flatnonzero(counts(wires[is_flip & ~is_plain, 2])).tolist())
         self._negated ^= set(np.flatnonzero(counts(wires[is_flip & is_plain, 2]) % 2).tolist())
 
-    def array(self, array: GateArray, patterns: Sequence[tuple[Terms, bool]]) -> None:
+    def array(self, placed: Placed, patterns: Sequence[tuple[Terms, bool]]) -> None:
         """All its rows at once, from each pattern's terms and whether it ends in a check."""
-        if len(array.kinds) >= LONG_SUMS:  # so that rows can be sorted by the wires that it reads
-            self._close()
-        templates: list[list[int]] = []
+        kinds, wires = placed.array.kinds, placed.array.wires
+        final = np.array([*placed.wires, ONE], np.int32)
+        controls = np.array([_controls_of_flip(*pattern) for pattern in patterns], np.int8)
+        if condensed := with_parities(kinds, wires, controls, len(placed.wires)):
+            self._close()  # so that the parities depend on few wires at the start of the pass
+            kinds, wires, parities = condensed
+            self._parities = parities._replace(wires=final[parities.wires])
+        templates = {FIND_PARITIES: [PARITIES, SCRATCH, ONE, ONE], ADD_PARITY: [PARITY, LAST, 1, 0]}
         waiting = self._operations
-        for (terms, checks), count in zip(patterns, array.occurrences, strict=True):
+        for kind, (terms, checks) in enumerate(patterns):
             self._operations = []  # `_write` fills it with operations on the places 0, 1 and 2
             for places, angle in terms:
                 if angle is None:
@@ -110,16 +112,16 @@ class Passes:
                 elif places:
                     self._write(TURN, self._angles.setdefault(angle, len(self._angles)), places)
                 else:
-                    self._phase += angle * count
+                    self._phase += angle * placed.array.occurrences[kind]
             if checks:
                 self._write(FORBID, SCRATCH, (LAST,))
-            templates.append(self._operations)
-        table, summands = _operations_of(array, templates)
-        self._summands.append(summands)
-        self._arrays += [np.array(waiting, np.int32), table.ravel()]
+            templates[kind] = self._operations
+        moved = final.take(wires, mode="wrap")
+        moved[kinds == ADD_PARITY, 0] = wires[kinds == ADD_PARITY, 0]
+        self._arrays += [np.array(waiting, np.int32), _filled_in(templates, kinds, moved).ravel()]
         self._operations = []
-        self._read.update(array.qubits)
-        self._written.update(array.qubits)
+        self._read.update(placed.qubits)
+        self._written.update(placed.qubits)
 
     def cascade(self, cascade: Cascade) -> None:
         self._close()
@@ -154,9 +156,7 @@ class Passes:
             self._done.append(Branching(self._multiplexers))
         if self._operations or self._arrays:
             operations = np.concatenate([*self._arrays, np.array(self._operations, np.int32)])
-            self._done.append(
-                Permutation(operations, list(self._angles), np.concatenate(self._summands))
-            )
+            self._done.append(Permutation(operations, list(self._angles), self._parities))
         self._multiplexers, self._targets = [], set()
         self._start_permutation()
 
@@ -168,31 +168,24 @@ class Passes:
         return taken
 
 
-def _operations_of(array: GateArray, templates: list[list[int]]) -> tuple[np.ndarray, np.ndarray]:
-    """The operations for all rows, from those of each pattern on its places, and their summands.
+def _controls_of_flip(terms: Terms, checks: bool) -> int:
+    """How many of the first places control a pattern that only flips the last, or else −1."""
+    flips = [[((), None)], [((0,), None)], [((0, 1), None)]]
+    return flips.index(list(terms)) if list(terms) in flips and not checks else -1
 
-    Consecutive rows that flip one wire, and differ in one control at most, become a SUM and a FLIP.
-    """
-    forms = [_PLAIN_FLIPS.index(each) if each in _PLAIN_FLIPS else -1 for each in templates]
-    controls = np.array(forms, np.int8)[array.kinds]
-    first, second, target = array.wires.T
-    summand = np.where(controls == 2, second, np.where(controls == 1, first, ONE))
-    shared, flips = np.where(controls == 2, first, ONE), controls >= 0
-    goes_on = flips[1:] & flips[:-1] & (shared[1:] == shared[:-1]) & (target[1:] == target[:-1])
-    heads = np.flatnonzero(np.concatenate([[True], ~goes_on])[: len(flips)])
-    counts = np.diff(heads, append=len(flips))
 
-    kinds = np.where(counts > 1, len(templates), array.kinds[heads])
-    wires = array.wires[heads].astype(np.int32)
-    wires[counts > 1, :2] = np.column_stack([counts, shared[heads]])[counts > 1]
-    templates = [*templates, [SUM, 0, ONE, ONE, FLIP, LAST, SCRATCH, 1]]
-    lengths = np.array([len(each) // 4 for each in templates])[kinds]
+def _filled_in(templates: dict[int, list[int]], kinds: np.ndarray, wires: np.ndarray) -> np.ndarray:
+    """The operations for all rows, from those of each kind on its places."""
+    rows_of = {kind: np.flatnonzero(kinds == kind) for kind in templates}
+    lengths = np.zeros(len(kinds), np.int64)
+    for kind, template in templates.items():
+        lengths[rows_of[kind]] = len(template) // 4
     starts, table = np.cumsum(lengths) - lengths, np.empty((lengths.sum(), 4), np.int32)
-    for kind, template in enumerate(templates):
-        rows = np.flatnonzero(kinds == kind)
+    for kind, template in templates.items():
+        rows = rows_of[kind]
         for offset, operation in enumerate(np.reshape(template, (-1, 4)).tolist()):
             table[starts[rows] + offset] = operation
             for column in range(2 if operation[0] == TURN else 1, 4):
                 if operation[column] >= 0:
                     table[starts[rows] + offset, column] = wires[rows, operation[column]]
-    return table, summand[(counts > 1).repeat(counts)].astype(np.int32)
+    return table

@@ -33,19 +33,23 @@ class Action(NamedTuple):
 
 
 class Placed(NamedTuple):
-    """An array on its final wires. It stands among the gates of a stretch as one of them."""
+    """An array whose wire i is `wires[i]`. It stands among a stretch's gates as one of them."""
 
     name: str
     qubits: Wires
     params: tuple[float, ...]
     bit: None
     array: GateArray
+    wires: Wires
     actions: list[Action]
 
     @property
     def measured(self) -> list[int]:
         returns = np.array([action.checks for action in self.actions])
-        return np.unique(self.array.wires[returns[self.array.kinds], LAST]).tolist()
+        if not returns.any():
+            return []
+        own = np.unique(self.array.wires[returns[self.array.kinds], LAST])
+        return sorted(self.wires[wire] for wire in own.tolist())
 
 
 def placed(array: GateArray, wires: Wires | None) -> Placed | None:
@@ -54,9 +58,8 @@ def placed(array: GateArray, wires: Wires | None) -> Placed | None:
     if len(actions) < len(array.patterns) or not _are_nested(array, actions):
         return None
     if wires is None:
-        return Placed("array", array.qubits, (), None, array, actions)
-    qubits = tuple([wires[q] for q in array.qubits])
-    return Placed("array", qubits, (), None, array.on(wires), actions)
+        wires = tuple(range(max(array.qubits, default=0) + 1))
+    return Placed("array", tuple([wires[q] for q in array.qubits]), (), None, array, wires, actions)
 
 
 def is_x(gate: Gate) -> bool:

@@ -10,15 +10,31 @@ from functools import partial
 
 import numpy as np
 
-from qwcircuits.emulation.native import Kernel, inner_subroutine, side_by_side, thread_count
-from qwcircuits.emulation.rows import Budget, Rows
+from qwcircuits.emulation.native import (
+    Kernel,
+    inner_subroutine,
+    lowest_bit,
+    side_by_side,
+    thread_count,
+)
+from qwcircuits.emulation.parities import Parities
+from qwcircuits.emulation.rows import (
+    Budget,
+    KeyIndex,
+    Partition,
+    Rows,
+    TooManyRows,
+    bytes_per_row,
+    key_of,
+)
 
 # An operation is (kind, target, a, b), and acts on the rows where planes a and b are both 1.
 FLIP = 0
 ASSIGN = 1
 TURN = 2  # The target is an index into the angles.
 FORBID = 3  # No row may be like that.
-SUM = 4  # SCRATCH becomes the XOR of the next `target` planes that the list of summands names.
+PARITIES = 4  # Work out the parities of the pass.
+PARITY = 5  # A FLIP whose b is the number of a parity.
 
 # Planes that are not wires.
 ONE = -1
@@ -35,8 +51,7 @@ _THREAD_WORK = 200_000
 _CALL_WORK = 20_000_000
 # Transposing a chunk there and back takes as long as this many operations.
 _TRANSPOSE_WORK = 1000
-LONG_SUMS = 100_000
-"""From so many summands, sorting the rows takes less time than it saves."""
+_NO_PARITIES = Parities(np.empty(0, np.int32), np.empty((0, 0), np.uint64), 0)
 
 
 class UncomputationFailed(Exception):
@@ -54,26 +69,32 @@ class Permutation:
     Wires past the end of the keys start at 0, and must end there.
     """
 
-    def __init__(self, operations: np.ndarray, angles: Sequence[int], summands: np.ndarray) -> None:
+    def __init__(
+        self, operations: np.ndarray, angles: Sequence[int], parities: Parities | None = None
+    ) -> None:
         table = np.array(operations, np.int32).reshape(-1, 4)
         kinds, targets = table[:, 0], table[:, 1]
-        is_flip = (kinds == FLIP) & (targets >= 0)
+        is_parity = kinds == PARITY
+        numbers, table[is_parity, 3] = table[is_parity, 3], SCRATCH
+        is_flip = is_parity | ((kinds == FLIP) & (targets >= 0))
         # An X alone changes all rows alike, so it does not count here.
         by_controls = targets[is_flip & (table[:, 2:] != ONE).any(axis=1)]
         self.written: list[int] = np.flatnonzero(np.bincount(by_controls)).tolist()
-        written = targets[is_flip] // 64
-        read = table[:, 2:][table[:, 2:] >= 0] // 64
-        self._summed = len(summands)
-        is_sum = kinds == SUM
-        table[is_sum, 1], self._groups, self._masks = _as_masks(summands, targets[is_sum])
-        uses = np.bincount(summands - ONE)[-ONE:]
-        self._often_summed = np.flatnonzero(4 * uses > uses.max(initial=0))
-        self._written = np.flatnonzero(np.bincount(written))
-        self._read = np.flatnonzero(
-            np.bincount(np.concatenate([read, written, np.flatnonzero(uses) // 64]))
-        )
+        self.has_parities = parities is not None
+        summed, terms, self._gates_summed = parities or _NO_PARITIES
+        self._inputs = _inputs_of(summed, table[: np.flatnonzero(kinds == PARITIES).max(initial=0)])
+        self._summed = (summed + _FIRST_WIRE).astype(np.uint32)
+        self._terms = np.zeros((len(terms), -(-terms.shape[1] // _LANES) * _LANES), np.uint64)
+        self._terms[:, : terms.shape[1]] = terms
+        written = targets[is_flip]
+        touched = np.concatenate([table[:, 2:].ravel(), written, summed])
+        self._written = np.flatnonzero(np.bincount(written // 64))
+        self._read = np.flatnonzero(np.bincount(touched[touched >= 0] // 64))
         table[:, 2:] += _FIRST_WIRE
-        table[(kinds != TURN) & (kinds != SUM), 1] += _FIRST_WIRE
+        table[kinds != TURN, 1] += _FIRST_WIRE
+        # Where `_find_parities` leaves each.
+        table[is_parity, 3] = numbers // _CHUNK * _CHUNK + numbers % 64 * _LANES
+        table[is_parity, 3] += numbers // 64 % _LANES
         if FULL_TURN // 2 in angles:
             table[(kinds == TURN) & (targets == angles.index(FULL_TURN // 2)), :2] = FLIP, _SIGN
         self._operations = table.astype(np.uint32)
@@ -81,51 +102,55 @@ class Permutation:
         self._lowest = np.array([(a & -a).bit_length() - 1 for a in angles], np.uint64)
 
     def __len__(self) -> int:
-        return len(self._operations) + self._summed
-
-    @property
-    def sorts_rows(self) -> bool:
-        return self._summed >= LONG_SUMS
+        return len(self._operations) + self._gates_summed
 
     def apply(self, rows: Rows, budget: Budget) -> Rows:
-        if not self.sorts_rows or len(rows.keys) <= _CHUNK:
-            return self._apply(rows, budget)
-        # In a chunk of rows that agree on many summands, the products of those are mostly 0.
-        wires = self._often_summed[self._often_summed < 64 * rows.keys.shape[1]]
-        mask = np.zeros(rows.keys.shape[1], np.uint64)
-        np.bitwise_or.at(mask, wires // 64, np.uint64(1) << (wires % 64).astype(np.uint64))
-        order = np.lexsort((rows.keys & mask).T)
-        after = self._apply(rows.take(order), budget)
-        if len(after.keys) < len(order):
-            return after
-        rows.keys[order], rows.amplitudes[order] = after
-        return rows
+        if not self.has_parities or not len(rows.keys):
+            is_forbidden = self._apply(rows, budget)
+        else:
+            order, places = self._alike_in_all_lanes(rows.keys, budget)
+            arranged = rows.take(order)
+            if (is_forbidden := self._apply(arranged, budget)) is not None:
+                is_forbidden = is_forbidden[places]
+            rows.keys[:], rows.amplitudes[:] = arranged.take(places)
+        return rows if is_forbidden is None else _project(rows, is_forbidden, budget)
 
-    def _apply(self, rows: Rows, budget: Budget) -> Rows:
+    def _alike_in_all_lanes(
+        self, keys: np.ndarray, budget: Budget
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """An order of the rows in which each parity is one word, and the place of each row in it.
+
+        Rows that agree on all that the parities depend on come together, and the last of them is
+        repeated up to a multiple of the lanes.
+        """
+        count, words = keys.shape
+        index = KeyIndex(count, words, expected=len(self._summed))
+        numbers = index.add(keys, key_of(self._inputs, words))
+        classes = Partition(numbers, len(index))
+        sizes = -(-classes.sizes // _LANES) * _LANES
+        if (size := 2 * int(sizes.sum()) * bytes_per_row(words)) > budget.memory:
+            raise TooManyRows(count, size)
+        repeats = np.ones(count, np.int64)
+        repeats[classes.starts + classes.sizes - 1] += sizes - classes.sizes
+        return classes.rows.repeat(repeats), (np.cumsum(sizes) - sizes)[numbers] + classes.place
+
+    def _apply(self, rows: Rows, budget: Budget) -> np.ndarray | None:
+        """In place. Returns whether each row is forbidden, unless none is."""
         words = rows.keys.shape[1]
         read, written = (each[each < words] for each in (self._read, self._written))
         beyond = int(self._read.max(initial=words - 1)) + 1 - words
-        tables = (
-            self._operations,
-            self._groups,
-            self._masks,
-            self._angles,
-            self._lowest,
-            read,
-            written,
-            beyond,
-        )
+        tables = self._operations, self._summed, self._terms, self._angles, self._lowest
         chunks = -(-len(rows.keys) // _CHUNK)
         forbidden = np.zeros((chunks, _LANES), np.uint64)
 
         def run(span: slice) -> bool:
-            marks = forbidden[span.start // _CHUNK :]
-            is_clean, fits = _permute(rows.keys[span], rows.amplitudes[span], marks, *tables)
+            part = rows.keys[span], rows.amplitudes[span], forbidden[span.start // _CHUNK :]
+            is_clean, fits = _permute(*part, *tables, read, written, beyond)
             if not fits:
                 raise KeysTooNarrow
             return bool(is_clean)
 
-        work = len(self) + _TRANSPOSE_WORK
+        work = len(self._operations) + _TRANSPOSE_WORK
         threads = thread_count() if chunks * work > _THREAD_WORK else 1
         size = _CHUNK * max(1, min(-(-chunks // threads), _CALL_WORK // work))
         spans = [slice(start, start + size) for start in range(0, len(rows.keys), size)]
@@ -134,28 +159,27 @@ class Permutation:
             is_clean &= all(side_by_side(run, spans[first : first + threads]))
             if not (is_clean or budget.most_leaked):
                 raise UncomputationFailed
-        return rows if is_clean else _project(rows, forbidden, budget)
+        if is_clean:
+            return None
+        marks = forbidden[:, None, :] >> np.arange(64, dtype=np.uint64)[:, None] & np.uint64(1)
+        return marks.ravel()[: len(rows.keys)].astype(bool)
 
 
-def _as_masks(summands: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, ...]:
-    """Sums of so many summands as masks on groups of 64 planes, and how many masks each has."""
-    planes, firsts = summands + _FIRST_WIRE, np.cumsum(counts) - counts
-    is_new = np.diff(planes >> 6, prepend=0) != 0
-    is_new[firsts] = True
-    starts = np.flatnonzero(is_new)
-    masks = np.bitwise_xor.reduceat(np.uint64(1) << (planes & 63).astype(np.uint8), starts)
-    lengths = np.diff(np.searchsorted(starts, firsts), append=len(starts))
-    return lengths, (planes[starts] >> 6).astype(np.uint32), masks
+def _inputs_of(wires: np.ndarray, operations: np.ndarray) -> set[int]:
+    """The wires before `operations` on which `wires` depend after them."""
+    needed = set(wires.tolist())
+    for kind, target, first, second in operations[::-1].tolist():
+        if kind in (FLIP, ASSIGN) and target in needed:
+            needed |= {first, second}
+    return needed - {ONE, SCRATCH}
 
 
-def _project(rows: Rows, forbidden: np.ndarray, budget: Budget) -> Rows:
-    """Leave out the rows that are marked, by chunk, bit and lane.
+def _project(rows: Rows, is_leak: np.ndarray, budget: Budget) -> Rows:
+    """Leave out the rows that are marked.
 
     The record of an uncomputation's outcome makes them orthogonal to the rest for good, so their
     norms add in squares.
     """
-    marks = forbidden[:, None, :] >> np.arange(64, dtype=np.uint64)[:, None] & np.uint64(1)
-    is_leak = marks.ravel()[: len(rows.keys)].astype(bool)
     leaked = math.hypot(budget.leaked, rows.take(np.flatnonzero(is_leak)).norm)
     if leaked > budget.most_leaked:
         raise UncomputationFailed
@@ -198,46 +222,37 @@ def _any(words: np.ndarray, first: int, count: int) -> bool:
     return ones != 0
 
 
-# A power of two times this number has different top six bits for each power.
-_DE_BRUIJN = np.uint64(0x03F79D71B4CB0A89)
-_PLACE_OF = np.argsort([(int(_DE_BRUIJN) << place) % FULL_TURN >> 58 for place in range(64)])
-
-
 @inner_subroutine
-def _note(is_live: np.ndarray, planes: np.ndarray, plane: int, lanes: int) -> None:
-    bit = np.uint64(1) << np.uint64(plane % 64)
-    is_live[plane // 64] |= bit
-    if not _any(planes, plane * _LANES, lanes):
-        is_live[plane // 64] ^= bit
-
-
-@inner_subroutine
-def _sum(
-    planes: np.ndarray, summands: np.ndarray, count: int, total: np.ndarray, lanes: np.uint64
+def _find_parities(
+    planes: np.ndarray, summed: np.ndarray, terms: np.ndarray, found: np.ndarray, lanes: np.uint64
 ) -> None:
-    """The XOR of the first `count` planes named. Eight at a time, it is limited by reading them."""
-    for lane in range(lanes):
-        total[lane] = 0
-    whole = count - count % 8
-    for i in range(0, whole, 8):
-        a, b = summands[i] * lanes, summands[i + 1] * lanes
-        c, d = summands[i + 2] * lanes, summands[i + 3] * lanes
-        e, f = summands[i + 4] * lanes, summands[i + 5] * lanes
-        g, h = summands[i + 6] * lanes, summands[i + 7] * lanes
-        for lane in range(lanes):
-            low = planes[a + lane] ^ planes[b + lane] ^ planes[c + lane] ^ planes[d + lane]
-            high = planes[e + lane] ^ planes[f + lane] ^ planes[g + lane] ^ planes[h + lane]
-            total[lane] ^= low ^ high
-    for i in range(whole, count):
-        a = summands[i] * lanes
-        for lane in range(lanes):
-            total[lane] ^= planes[a + lane]
+    """Each parity of the planes `summed`, as the one word that is in all of its lanes.
+
+    A bit of that word stands for one class of rows. The parities of each class are those of the
+    class before, plus the terms of every plane in which the two differ.
+    """
+    one, blocks = np.uint64(1), terms.shape[1] // _LANES
+    for i in range(len(found)):
+        found[i] = 0
+    for index in range(len(summed)):
+        word = planes[summed[index] * lanes]
+        changes = word ^ word << one
+        while changes:
+            bit, changes = lowest_bit(changes), changes & changes - one
+            for block in range(blocks):
+                at, own = np.uint64(block * _CHUNK) + bit * lanes, np.uint64(block * _LANES)
+                for lane in range(lanes):
+                    found[at + lane] ^= terms[index, own + lane]
+    for block in range(blocks):
+        for at in range(block * _CHUNK + _LANES, (block + 1) * _CHUNK):
+            found[np.uint64(at)] ^= found[np.uint64(at - _LANES)]
+        _transpose(found, 64 * block, lanes)
 
 
 def _work(given: Sequence[np.ndarray]) -> int:
-    keys, _, _, operations, groups, *_ = given
+    keys, _, _, operations, _, terms, *_ = given
     chunks = -(-len(keys) // _CHUNK)
-    return chunks * (4 * len(operations) + 64 * len(groups) + 2 * _CHUNK * keys.shape[1])
+    return chunks * (4 * len(operations) + terms.size + 2 * _CHUNK * keys.shape[1])
 
 
 @partial(Kernel, work=_work)
@@ -246,8 +261,8 @@ def _permute(
     amplitudes: np.ndarray,
     forbidden: np.ndarray,
     operations: np.ndarray,
-    groups: np.ndarray,
-    masks: np.ndarray,
+    summed: np.ndarray,
+    terms: np.ndarray,
     angles: np.ndarray,
     lowest: np.ndarray,
     read: np.ndarray,
@@ -260,8 +275,7 @@ def _permute(
     planes = np.zeros(_FIRST_WIRE * _LANES + (keys.shape[1] + beyond) * _CHUNK + 8, np.uint64)
     planes = planes[-np.int64(planes.ctypes.data) % 64 // 8 :]  # to start on a cache line
     where, carry = np.empty(_LANES, np.uint64), np.empty(_LANES, np.uint64)
-    is_live = np.full(len(planes) // _CHUNK + 1, ~np.uint64(0))  # a bit for each plane with a 1
-    live = np.empty(64 * len(groups), np.uint32)  # of which only the longest sum's is touched
+    parities = np.empty(64 * terms.shape[1], np.uint64)
     for lane in range(_LANES):
         planes[(_FIRST_WIRE + ONE) * _LANES + lane] = ~np.uint64(0)
     for start in range(0, len(keys), _CHUNK):
@@ -279,30 +293,20 @@ def _permute(
             if ones:  # Most words of a wide key are clean ancillas.
                 _transpose(planes, _FIRST_WIRE + 64 * word, lanes)
 
-        summed, has_sums = np.uint64(0), len(groups) > 0
-        for plane in range(_FIRST_WIRE, _FIRST_WIRE + 64 * (keys.shape[1] + beyond) * has_sums):
-            _note(is_live, planes, np.int64(plane), np.int64(lanes))
         for index in range(len(operations)):
             kind, target = operations[index, 0], np.uint64(operations[index, 1])
-            if kind == SUM:
-                count = 0
-                for i in range(summed, summed + target):
-                    bits = masks[i] & is_live[groups[i]]
-                    while bits:
-                        bit = bits & (np.uint64(0) - bits)
-                        live[count] = 64 * groups[i] + _PLACE_OF[bit * _DE_BRUIJN >> np.uint64(58)]
-                        bits, count = bits ^ bit, count + 1
-                summed += target
-                _sum(planes, live, count, where, lanes)
-                for lane in range(lanes):
-                    planes[np.uint64((_FIRST_WIRE + SCRATCH) * _LANES) + lane] = where[lane]
-                continue
             a, b = operations[index, 2] * lanes, operations[index, 3] * lanes
             if kind == FLIP:
                 for lane in range(lanes):
                     planes[target * lanes + lane] ^= planes[a + lane] & planes[b + lane]
-                if has_sums:
-                    _note(is_live, planes, np.int64(target), np.int64(lanes))
+                continue
+            if kind == PARITY:
+                parity = parities[operations[index, 3]]
+                for lane in range(lanes):
+                    planes[target * lanes + lane] ^= planes[a + lane] & parity
+                continue
+            if kind == PARITIES:
+                _find_parities(planes, summed, terms, parities, lanes)
                 continue
             for lane in range(lanes):
                 where[lane] = planes[a + lane] & planes[b + lane]

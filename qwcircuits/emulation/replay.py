@@ -9,9 +9,9 @@ from qwcircuits.emulation.native import side_by_side, thread_count
 from qwcircuits.emulation.rows import Rows, find
 from qwcircuits.emulation.segments import Segment
 from qwcircuits.emulation.squaring import apply_power, squaring_pays
-from qwcircuits.emulation.streams import Table, run_table
+from qwcircuits.emulation.streams import Table, is_real, run_table
 from qwcircuits.emulation.tables import Layout, tables_of
-from qwcircuits.emulation.tolerances import ROUNDING, WORST_ROUNDING
+from qwcircuits.emulation.tolerances import ROUNDING
 from qwcircuits.summation import norm
 
 # With fewer rows, handing a step to another thread takes as long as doing it.
@@ -72,7 +72,7 @@ class Replay:
         self._keys, self._tables = keys, passes
         self._addresses, self._size, self._unreached = addresses, size, unreached
         self._step_phase = complex(phase)
-        self._is_real = all(_is_real(t.coefficients) for tables in self._tables for t in tables)
+        self._is_real = all(is_real(t.coefficients) for tables in self._tables for t in tables)
         work = sum(_TERMS_PER_CALL + table.work for tables in self._tables for table in tables)
         self._terms = max(work, _TERMS_PER_CALL)
         self.steps_at_a_time = -(-_TERMS_AT_A_TIME // self._terms)
@@ -114,15 +114,7 @@ class Replay:
         self._x, self._y = _two_vectors(self._size, values.dtype)
         np.add.at(self._x, self._addresses[places], values)
         self._phase = 1 + 0j
-        self._active = [
-            [
-                table._replace(coefficients=table.coefficients.real.copy())
-                if values.dtype == np.float64
-                else table
-                for table in tables
-            ]
-            for tables in self._tables
-        ]
+        self._active = [[_of_type(t, values.dtype) for t in tables] for tables in self._tables]
 
     def step(self) -> None:
         self._run_tables()
@@ -172,10 +164,9 @@ class Replay:
         return rows, float(np.sqrt(np.square(sizes[small]).sum()))
 
 
-def _is_real(values: np.ndarray) -> bool:
-    """Whether the imaginary parts are rounding error: on average, and nearly so at their worst."""
-    shares = np.abs(values.imag) / np.maximum(np.abs(values.real), 0.1)
-    return not len(values) or (shares.max() <= WORST_ROUNDING and shares.mean() <= ROUNDING)
+def _of_type(table: Table, dtype: np.dtype) -> Table:
+    coefficients = table.coefficients.real if dtype == np.float64 else table.coefficients
+    return table._replace(coefficients=np.ascontiguousarray(coefficients, dtype))
 
 
 def _two_vectors(size: int, dtype: np.dtype) -> tuple[np.ndarray, np.ndarray]:

@@ -1,5 +1,6 @@
-"""The engine's working state, and the finding and sorting of keys in it."""
+"""The engine's working state, and the finding, grouping and sorting of keys in it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -55,6 +56,15 @@ def bytes_per_row(words: int) -> int:
     return 8 * words + 16
 
 
+def key_of(wires: Iterable[int], words: int) -> np.ndarray:
+    """The key with a 1 on each of `wires`, apart from those that lie past its end."""
+    key = np.zeros(words, np.uint64)
+    for wire in wires:
+        if wire < 64 * words:
+            key[wire // 64] |= np.uint64(1 << wire % 64)
+    return key
+
+
 class KeyIndex:
     """Numbers up to `capacity` distinct keys from 0, in the order that they are first seen."""
 
@@ -100,6 +110,46 @@ def find(keys: np.ndarray, among: np.ndarray) -> np.ndarray:
     index = KeyIndex(*among.shape)
     index.add(among)
     return index.add(keys)
+
+
+class Partition:
+    """Rows in numbered parts. Within a part they keep their order, and `place` counts it."""
+
+    def __init__(self, part_of: np.ndarray, parts: int) -> None:
+        self.part_of = part_of
+        self.sizes = np.bincount(part_of, minlength=parts)
+        self.starts = np.cumsum(self.sizes) - self.sizes
+        self.place, self.rows = np.empty_like(part_of), np.empty_like(part_of)
+        _arrange(part_of, self.starts, self.starts.copy(), self.place, self.rows)
+
+    def rows_of(self, parts: np.ndarray) -> np.ndarray:
+        """The rows of these parts, part after part."""
+        sizes = self.sizes[parts]
+        shifts = self.starts[parts] - (np.cumsum(sizes) - sizes)
+        return self.rows[np.repeat(shifts, sizes) + np.arange(sizes.sum())]
+
+    def grid(self, parts: np.ndarray) -> np.ndarray:
+        """For parts of one size: the row at [place, part]."""
+        return self.rows[np.arange(self.sizes[parts[0]])[:, None] + self.starts[parts]]
+
+
+@Kernel
+def _arrange(
+    part_of: np.ndarray, starts: np.ndarray, ends: np.ndarray, place: np.ndarray, rows: np.ndarray
+) -> None:
+    for row in range(len(part_of)):
+        part = part_of[row]
+        place[row] = ends[part] - starts[part]
+        rows[ends[part]] = row
+        ends[part] += 1
+
+
+def fingerprint(keys: np.ndarray) -> int:
+    """A hash of the keys that does not depend on their order."""
+    codes = np.zeros(len(keys), np.uint64)
+    for column in keys.T:
+        codes = mix(codes ^ column)
+    return int(codes.sum())
 
 
 def sort_keys(keys: np.ndarray) -> np.ndarray:

@@ -15,15 +15,14 @@ import numpy as np
 from qwcircuits.emulation.native import Kernel, inner_subroutine
 from qwcircuits.emulation.permutation import UncomputationFailed
 from qwcircuits.emulation.rows import Budget, TooManyRows, mix
+from qwcircuits.emulation.streams import TERMS
+from qwcircuits.emulation.tape import Tape
 from qwcircuits.emulation.tolerances import ROUNDING
 
 # What an operation does, if it does not apply a matrix.
 NOT = -1
 CHECK = -2  # The target must be 0.
 CHECK_ONE = -3  # It must be 1.
-
-TERMS = 4
-"""The most terms in a recorded sum. Four take two levels of gates with no more work than two."""
 
 
 class Operations(NamedTuple):
@@ -59,24 +58,6 @@ class Sums(NamedTuple):
     @property
     def nbytes(self) -> int:
         return self.keys.nbytes + self.values.nbytes + self.slots.nbytes
-
-
-class Tape:
-    """Slot `first + i` is the sum of `weights[i]` times the `slots[i]`, for i below `length`."""
-
-    def __init__(self, first: int = 0, terms: int = 0) -> None:
-        self.first, self.length = first, 0
-        self.slots = np.empty((0, terms), np.int32)
-        self.weights = np.empty((0, terms), np.complex128)
-
-    def make_room(self, more: int, budget: Budget) -> None:
-        needed = self.length + more
-        if self.slots.shape[1] and needed > len(self.slots):
-            if (size := 2 * needed * TERMS * 20) > budget.memory:
-                raise TooManyRows(needed, size)
-            self.slots, self.weights = (
-                _with_room(array[: self.length], 2 * needed) for array in (self.slots, self.weights)
-            )
 
 
 def run_rowwise(operations: Operations, sums: Sums, budget: Budget, tape: Tape) -> Sums:

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from qwcircuits.emulation.branching import MOST_TARGETS, Branching
-from qwcircuits.emulation.components import Cut, Partition, cut_in_effect, cuts
+from qwcircuits.emulation.components import Cut, cut_in_effect, cuts
 from qwcircuits.emulation.passes import Stage
 from qwcircuits.emulation.rank_one import RankOne, as_rank_one
-from qwcircuits.emulation.rows import Budget, KeyIndex, Rows, TooManyRows, find
+from qwcircuits.emulation.rows import Budget, KeyIndex, Partition, Rows, TooManyRows, find
 from qwcircuits.emulation.tolerances import PROBE_ROUNDING
 
 # A smaller family is not worth a vector loop.

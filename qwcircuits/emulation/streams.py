@@ -6,11 +6,13 @@ scratch space is the end of x.
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from qwcircuits.emulation.native import Kernel, inner_subroutine
+from qwcircuits.emulation.tolerances import ROUNDING, WORST_ROUNDING
 
 # Each acts for i below its length, with the addresses a and coefficients c of its terms.
 COMBINE = 0  # y[target + i] = Σ c·x[a + i]
@@ -20,6 +22,11 @@ SUM = 3  # x[target] += c·x[a + i]
 OFFSET = 4  # y[target + i] = c₀·x[a₀ + i] + c₁·x[a₁]
 REVERSE = 5  # y[target − i] = Σ c·x[a + i]
 GATHER = 6  # y[target + i] = x[a₀ + index[a₁ + i]]
+LISTED = 7  # x[target + i] = Σ c·x[a], over TERMS terms of its own for each i
+REFLECT = 8  # y[a₂ᵢ] = c₂ᵢ₊₁·(x[target + i] − 2c₂ᵢ·Σⱼ c₂ⱼ·x[target + j])
+
+TERMS = 4
+"""The terms of a listed sum. Four take two levels of gates with no more work than two."""
 
 _SHORT = 4  # a shorter run does not fill one vector register
 _BLOCK = 32  # a whole number of turns of an unrolled vector loop
@@ -52,8 +59,16 @@ class Table(NamedTuple):
     @property
     def work(self) -> int:
         """The terms that one run of the table adds up, those outside vector loops counting more."""
-        _, _, lengths, term_counts = self.instructions.astype(np.int64).T
-        return int(np.maximum(lengths, _SHORT) @ term_counts)
+        kinds, _, lengths, term_counts = self.instructions.astype(np.int64).T
+        return int(np.where(kinds >= LISTED, _SHORT, np.maximum(lengths, _SHORT)) @ term_counts)
+
+
+def is_real(values: np.ndarray) -> bool:
+    """Whether the imaginary parts are rounding error: on average, and nearly so at their worst."""
+    if np.isrealobj(values):
+        return True
+    shares = np.abs(values.imag) / np.maximum(np.abs(values.real), 0.1)
+    return not len(values) or (shares.max() <= WORST_ROUNDING and shares.mean() <= ROUNDING)
 
 
 def _run(
@@ -72,7 +87,9 @@ def _run(
         kind = instructions[number, 0]
         target, length = unsigned(instructions[number, 1]), unsigned(instructions[number, 2])
         term, end = end, end + int(np.int64(instructions[number, 3]))
-        if length < _SHORT and kind in (COMBINE, SCRATCH, REVERSE):
+        if kind == REFLECT:
+            _reflect(x, y, target, length, addresses, coefficients, unsigned(term))
+        elif length < _SHORT and kind in (COMBINE, SCRATCH, REVERSE):
             way = _BACKWARDS if kind == REVERSE else _FORWARDS
             lag = unsigned(0)
             while lag < length:
@@ -90,6 +107,12 @@ def _run(
             _combine(x, out, target, length, addresses, coefficients, term, end)
         elif kind == REVERSE:
             _combine_backwards(x, y, target, length, addresses, coefficients, term, end)
+        elif kind == LISTED:
+            for i in range(length):
+                total, k = zero, unsigned(term) + i * unsigned(TERMS)
+                for j in range(TERMS):
+                    total += coefficients[k + unsigned(j)] * x[addresses[k + unsigned(j)]]
+                x[target + i] = total
         elif kind == SCATTER:
             a = unsigned(addresses[term])
             for i in range(length):
@@ -108,6 +131,27 @@ def _run(
             offset = coefficients[term + 1] * x[addresses[term + 1]]
             for i in range(length):
                 y[target + i] = c * x[a + i] + offset
+
+
+@partial(inner_subroutine, fastmath=False)
+def _reflect(
+    x: np.ndarray,
+    y: np.ndarray,
+    first: np.uint64,
+    length: np.uint64,
+    addresses: np.ndarray,
+    coefficients: np.ndarray,
+    term: np.uint64,
+) -> None:
+    one, two = np.uint64(1), np.uint64(2)
+    total = lost = x[first] * 0
+    for i in range(length):  # Kahan's sum, since a hub may have millions of equal terms
+        added = coefficients[term + two * i] * x[first + i] - lost
+        lost = (total + added) - total - added
+        total += added
+    for i in range(length):
+        k = term + two * i
+        y[addresses[k]] = coefficients[k + one] * (x[first + i] - 2 * total * coefficients[k])
 
 
 def _combining(way: np.uint64) -> Callable[..., None]:

@@ -192,7 +192,7 @@ def inherited_reads(gates: Iterable[Gate]) -> dict[int, int]:
 
 
 def _written_out(gate: Gate | Placed) -> Iterable[Gate]:
-    return gate.array.gates() if isinstance(gate, Placed) else [gate]
+    return gate.array.on(gate.wires).gates() if isinstance(gate, Placed) else [gate]
 
 
 def _overlapping(spans: dict[int, int]) -> dict[int, int]:

@@ -10,6 +10,7 @@ from qwcircuits.emulation.boundary import best_boundaries
 from qwcircuits.emulation.branching import Branching
 from qwcircuits.emulation.cascade import Cascade
 from qwcircuits.emulation.components import Cut, cuts
+from qwcircuits.emulation.layers import Layers
 from qwcircuits.emulation.passes import Stage
 from qwcircuits.emulation.permutation import Permutation, UncomputationFailed
 from qwcircuits.emulation.recording import Recording
@@ -196,19 +197,26 @@ def _surveyed(
 def _recorded(body: Unitary, rows: Rows, times: int, fewest: int, memory: int) -> Replay | None:
     """The body's arithmetic for up to `times` repeats from `rows`, as a table loaded with them.
 
-    A start often holds every key that can be reached, and then one run is enough.
+    Layers of reflections are tried first, since their tables are several times shorter. A start
+    often holds every key that can be reached, and then their run spares a search.
     """
     most_rows, prober = _bounds(body, rows, memory)
-    index = KeyIndex(*rows.keys.shape)
-    start, keys, depth = index.add(rows.keys), index.keys, None
-    recording = Recording(body.stages, keys, prober)
-    if not recording.is_closed:
-        del recording
+    index, order = KeyIndex(*rows.keys.shape), sort_keys(rows.keys)
+    start = np.empty_like(order)
+    start[order] = index.add(rows.keys.take(order, axis=0))
+    keys, depth = index.keys, None
+    run: Layers | Recording = Layers(body.stages, keys, prober)
+    if not run.is_closed:
         reach = _reach(body.stages, rows.keys, times, fewest, most_rows, prober, for_survey=False)
         keys, start, depth = reach.keys, reach.start, reach.depth
-        recording = Recording(body.stages, keys, prober)
-    reach = _Reach(keys, start, depth, recording.before, recording.after, recording.dropped, None)
-    return _checked(recording.replay(body.phase, depth), reach, body.phase, rows)
+        run = Layers(body.stages, keys, prober) if depth is None else run
+    if isinstance(run, Layers) and (replay := run.replay(body.phase)):
+        reach = _Reach(keys, start, None, run.before, run.after, run.dropped, None)
+        if _checked(replay, reach, body.phase, rows):
+            return replay
+    run = Recording(body.stages, keys, prober)
+    reach = _Reach(keys, start, depth, run.before, run.after, run.dropped, None)
+    return _checked(run.replay(body.phase, depth), reach, body.phase, rows)
 
 
 def _checked(replay: Replay, reach: _Reach, phase: complex, rows: Rows) -> Replay | None:

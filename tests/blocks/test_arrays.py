@@ -7,7 +7,7 @@ from qwcircuits.blocks import Block, Call, Gate
 from qwcircuits.blocks.arrays import UNUSED, GateArray
 from qwcircuits.blocks.counts import count_by
 from qwcircuits.blocks.depth import depth
-from qwcircuits.emulation import SparseState, buckets, permutation, run_sparse
+from qwcircuits.emulation import SparseState, buckets, run_sparse
 from qwcircuits.lowering import BASES, Lowering
 from qwcircuits.lowering.to_qiskit import to_qiskit
 
@@ -104,11 +104,3 @@ def test_buckets_of_rows_take_an_array_whose_ancilla_is_not_in_the_keys(monkeypa
     found = run_sparse(Block((turn, Call(array), turn)), 201, random_state())
     wanted = run_sparse(Block((turn, Gate("ccx", (0, 1, 2)), turn)), 201, random_state())
     assert found.difference(wanted) < 1e-12
-
-
-def test_sorted_rows_keep_their_amplitudes(monkeypatch):
-    monkeypatch.setattr(permutation, "LONG_SUMS", 1)
-    amplitudes = np.random.default_rng(2).normal(size=4096)
-    start = SparseState.from_fields(12, [(range(12), np.arange(4096))], amplitudes)
-    array = random_array(CLASSICAL)
-    assert run_sparse(array, 12, start).difference(run_sparse(Block(array.ops), 12, start)) < 1e-10
