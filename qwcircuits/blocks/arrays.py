@@ -15,7 +15,7 @@ Pattern = tuple[Gate, ...]
 UNUSED = -1
 """The wire in a place that its row's pattern does not use."""
 
-# Rows become Python lists this many at a time, which bounds the memory that they take.
+# Rows are read this many at a time, so that the copies that are made of them stay in the cache.
 _ROWS_AT_A_TIME = 1 << 16
 
 
@@ -50,12 +50,19 @@ class GateArray(Block):
     @cached_property
     def occurrences(self) -> list[int]:
         """How many rows have each pattern."""
-        return np.bincount(self.kinds, minlength=len(self.patterns)).tolist()
+        counts = np.zeros(len(self.patterns), np.int64)
+        for part in self._parts():
+            counts += np.bincount(self.kinds[part], minlength=len(counts))
+        return counts.tolist()
 
     @cached_property
     def qubits(self) -> Wires:
-        counts = np.bincount(self.wires.ravel().astype(np.intp) - UNUSED)[-UNUSED:]
-        return tuple(np.flatnonzero(counts).tolist())
+        highest = max(int(column.max(initial=UNUSED)) for column in self.wires.T)
+        is_used = np.zeros(highest + 2, bool)  # The last is for UNUSED.
+        for part in self._parts():
+            for column in self.wires[part].T:
+                is_used[column.astype(np.intp)] = True
+        return tuple(np.flatnonzero(is_used[:UNUSED]).tolist())
 
     @cached_property
     def size(self) -> int:
@@ -113,9 +120,12 @@ class GateArray(Block):
 
     def rows(self) -> Iterator[tuple[int, int, int, int]]:
         """Each row's kind and three wires."""
-        for start in range(0, len(self.kinds), _ROWS_AT_A_TIME):
-            part = slice(start, start + _ROWS_AT_A_TIME)
+        for part in self._parts():
             yield from zip(self.kinds[part].tolist(), *self.wires[part].T.tolist(), strict=True)
+
+    def _parts(self) -> Iterator[slice]:
+        for start in range(0, len(self.kinds), _ROWS_AT_A_TIME):
+            yield slice(start, start + _ROWS_AT_A_TIME)
 
     def gates(self) -> Iterator[Gate]:
         known: dict[tuple[int, ...], list[Gate]] = {}

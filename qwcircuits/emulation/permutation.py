@@ -7,6 +7,7 @@ takes a gate for 64 rows. The phase is 64 more planes: a binary fraction of a tu
 import math
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -21,10 +22,7 @@ from qwcircuits.emulation.parities import Parities
 from qwcircuits.emulation.rows import (
     Budget,
     KeyIndex,
-    Partition,
     Rows,
-    TooManyRows,
-    bytes_per_row,
     key_of,
 )
 
@@ -51,6 +49,7 @@ _THREAD_WORK = 200_000
 _CALL_WORK = 20_000_000
 # Transposing a chunk there and back takes as long as this many operations.
 _TRANSPOSE_WORK = 1000
+_AS_THEY_ARE = np.empty(0, np.uint32)
 _NO_PARITIES = Parities(np.empty(0, np.int32), np.empty((0, 0), np.uint64), 0)
 
 
@@ -105,47 +104,18 @@ class Permutation:
         return len(self._operations) + self._gates_summed
 
     def apply(self, rows: Rows, budget: Budget) -> Rows:
-        if not self.has_parities or not len(rows.keys):
-            is_forbidden = self._apply(rows, budget)
-        else:
-            order, places = self._alike_in_all_lanes(rows.keys, budget)
-            arranged = rows.take(order)
-            if (is_forbidden := self._apply(arranged, budget)) is not None:
-                is_forbidden = is_forbidden[places]
-            rows.keys[:], rows.amplitudes[:] = arranged.take(places)
-        return rows if is_forbidden is None else _project(rows, is_forbidden, budget)
-
-    def _alike_in_all_lanes(
-        self, keys: np.ndarray, budget: Budget
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """An order of the rows in which each parity is one word, and the place of each row in it.
-
-        Rows that agree on all that the parities depend on come together, and the last of them is
-        repeated up to a multiple of the lanes.
-        """
-        count, words = keys.shape
-        index = KeyIndex(count, words, expected=len(self._summed))
-        numbers = index.add(keys, key_of(self._inputs, words))
-        classes = Partition(numbers, len(index))
-        sizes = -(-classes.sizes // _LANES) * _LANES
-        if (size := 2 * int(sizes.sum()) * bytes_per_row(words)) > budget.memory:
-            raise TooManyRows(count, size)
-        repeats = np.ones(count, np.int64)
-        repeats[classes.starts + classes.sizes - 1] += sizes - classes.sizes
-        return classes.rows.repeat(repeats), (np.cumsum(sizes) - sizes)[numbers] + classes.place
-
-    def _apply(self, rows: Rows, budget: Budget) -> np.ndarray | None:
-        """In place. Returns whether each row is forbidden, unless none is."""
-        words = rows.keys.shape[1]
+        count, words = rows.keys.shape
+        order = self._alike_in_all_lanes(rows.keys) if self.has_parities else _AS_THEY_ARE
+        count = len(order) or count
         read, written = (each[each < words] for each in (self._read, self._written))
         beyond = int(self._read.max(initial=words - 1)) + 1 - words
         tables = self._operations, self._summed, self._terms, self._angles, self._lowest
-        chunks = -(-len(rows.keys) // _CHUNK)
+        chunks = -(-count // _CHUNK)
         forbidden = np.zeros((chunks, _LANES), np.uint64)
 
-        def run(span: slice) -> bool:
-            part = rows.keys[span], rows.amplitudes[span], forbidden[span.start // _CHUNK :]
-            is_clean, fits = _permute(*part, *tables, read, written, beyond)
+        def run(span: tuple[int, int]) -> bool:
+            given = *rows, order, *span, forbidden
+            is_clean, fits = _permute(*given, *tables, read, written, beyond)
             if not fits:
                 raise KeysTooNarrow
             return bool(is_clean)
@@ -153,16 +123,30 @@ class Permutation:
         work = len(self._operations) + _TRANSPOSE_WORK
         threads = thread_count() if chunks * work > _THREAD_WORK else 1
         size = _CHUNK * max(1, min(-(-chunks // threads), _CALL_WORK // work))
-        spans = [slice(start, start + size) for start in range(0, len(rows.keys), size)]
+        spans = [(start, min(start + size, count)) for start in range(0, count, size)]
         is_clean = True
         for first in range(0, len(spans), threads):
             is_clean &= all(side_by_side(run, spans[first : first + threads]))
             if not (is_clean or budget.most_leaked):
                 raise UncomputationFailed
         if is_clean:
-            return None
+            return rows
         marks = forbidden[:, None, :] >> np.arange(64, dtype=np.uint64)[:, None] & np.uint64(1)
-        return marks.ravel()[: len(rows.keys)].astype(bool)
+        leaks = np.flatnonzero(marks.ravel()[:count])
+        return _project(rows, order[leaks] if len(order) else leaks, budget)
+
+    def _alike_in_all_lanes(self, keys: np.ndarray) -> np.ndarray:
+        """An order of the rows in which each parity is the same word in all lanes.
+
+        Rows that agree on all that the parities depend on come together, and the last of them is
+        repeated up to a multiple of the lanes.
+        """
+        index = KeyIndex(*keys.shape, expected=len(self._summed))
+        classes = index.add(keys, key_of(self._inputs, keys.shape[1]))
+        sizes = -(-np.bincount(classes) // _LANES) * _LANES
+        order = np.empty(sizes.sum(), np.uint32)
+        _line_up(classes, np.cumsum(sizes) - sizes, order)
+        return order
 
 
 def _inputs_of(wires: np.ndarray, operations: np.ndarray) -> set[int]:
@@ -174,12 +158,13 @@ def _inputs_of(wires: np.ndarray, operations: np.ndarray) -> set[int]:
     return needed - {ONE, SCRATCH}
 
 
-def _project(rows: Rows, is_leak: np.ndarray, budget: Budget) -> Rows:
-    """Leave out the rows that are marked.
+def _project(rows: Rows, leaks: np.ndarray, budget: Budget) -> Rows:
+    """Leave out the rows that are listed, once or more.
 
     The record of an uncomputation's outcome makes them orthogonal to the rest for good, so their
     norms add in squares.
     """
+    is_leak = np.bincount(leaks, minlength=len(rows.keys)) > 0
     leaked = math.hypot(budget.leaked, rows.take(np.flatnonzero(is_leak)).norm)
     if leaked > budget.most_leaked:
         raise UncomputationFailed
@@ -195,6 +180,17 @@ def phase_factor(angle: int) -> complex:
 
 
 _EIGHTHS = np.array([phase_factor(k * FULL_TURN // 8) for k in range(8)])
+
+
+@Kernel
+def _line_up(classes: np.ndarray, ends: np.ndarray, order: np.ndarray) -> None:
+    """A counting sort. `ends` comes as where each class starts."""
+    for row in range(len(classes)):
+        order[ends[classes[row]]] = row
+        ends[classes[row]] += 1
+    for end in ends:
+        for place in range(end, -(-end // _LANES) * _LANES):
+            order[place] = order[end - 1]
 
 
 @inner_subroutine
@@ -244,14 +240,14 @@ def _find_parities(
                 for lane in range(lanes):
                     found[at + lane] ^= terms[index, own + lane]
     for block in range(blocks):
-        for at in range(block * _CHUNK + _LANES, (block + 1) * _CHUNK):
-            found[np.uint64(at)] ^= found[np.uint64(at - _LANES)]
+        for i in range(block * _CHUNK + _LANES, (block + 1) * _CHUNK):
+            found[np.uint64(i)] ^= found[np.uint64(i - _LANES)]
         _transpose(found, 64 * block, lanes)
 
 
-def _work(given: Sequence[np.ndarray]) -> int:
-    keys, _, _, operations, _, terms, *_ = given
-    chunks = -(-len(keys) // _CHUNK)
+def _work(given: Sequence[Any]) -> int:
+    keys, _, _, first, stop, _, operations, _, terms, *_ = given
+    chunks = -(-(stop - first) // _CHUNK)
     return chunks * (4 * len(operations) + terms.size + 2 * _CHUNK * keys.shape[1])
 
 
@@ -259,6 +255,9 @@ def _work(given: Sequence[np.ndarray]) -> int:
 def _permute(
     keys: np.ndarray,
     amplitudes: np.ndarray,
+    order: np.ndarray,
+    first: int,
+    stop: int,
     forbidden: np.ndarray,
     operations: np.ndarray,
     summed: np.ndarray,
@@ -269,7 +268,10 @@ def _permute(
     written: np.ndarray,
     beyond: int,
 ) -> tuple[bool, bool]:
-    """Whether no row was forbidden, and whether the words `beyond` the keys ended at 0."""
+    """Take the rows from `first` to `stop` in `order`, or as they stand if that is empty.
+
+    Returns whether no row was forbidden, and whether the words `beyond` the keys ended at 0.
+    """
     # Loops of a constant length would be unrolled, and then not vectorised.
     lanes, found = np.uint64(forbidden.shape[1]), np.uint64(0)
     planes = np.zeros(_FIRST_WIRE * _LANES + (keys.shape[1] + beyond) * _CHUNK + 8, np.uint64)
@@ -278,18 +280,21 @@ def _permute(
     parities = np.empty(64 * terms.shape[1], np.uint64)
     for lane in range(_LANES):
         planes[(_FIRST_WIRE + ONE) * _LANES + lane] = ~np.uint64(0)
-    for start in range(0, len(keys), _CHUNK):
-        size = min(_CHUNK, len(keys) - start)
+    rows = np.empty(_CHUNK, np.uint64)
+    for start in range(first, stop, _CHUNK):
+        size = min(_CHUNK, stop - start)
+        for i in range(size):
+            rows[i] = order[start + i] if len(order) else start + i
         for word in read:
             base = _FIRST_WIRE * _LANES + word * _CHUNK
             ones = np.uint64(0)
             for i in range(size):
-                key = keys[np.uint64(start + i), np.uint64(word)]
+                key = keys[rows[i], np.uint64(word)]
                 planes[np.uint64(base + i)] = key
                 ones |= key
             # A short chunk is filled with a real row, so that FORBID sees no other.
             for i in range(size, _CHUNK):
-                planes[np.uint64(base + i)] = keys[start, word]
+                planes[np.uint64(base + i)] = keys[rows[0], word]
             if ones:  # Most words of a wide key are clean ancillas.
                 _transpose(planes, _FIRST_WIRE + 64 * word, lanes)
 
@@ -334,23 +339,26 @@ def _permute(
             if _any(planes, base, _CHUNK):
                 _transpose(planes, _FIRST_WIRE + 64 * word, lanes)
             for i in range(size):
-                keys[np.uint64(start + i), np.uint64(word)] = planes[np.uint64(base + i)]
+                keys[rows[i], np.uint64(word)] = planes[np.uint64(base + i)]
         if _any(planes, 0, _SIGN * _LANES):
             _transpose(planes, 0, lanes)
             for i in range(size):
                 angle = planes[i]
+                if i and rows[i] == rows[i - 1]:
+                    continue
                 if angle << np.uint64(3):
                     radians = np.int64(angle) * (math.tau / 2.0**64)
-                    amplitudes[start + i] *= complex(math.cos(radians), math.sin(radians))
+                    amplitudes[rows[i]] *= complex(math.cos(radians), math.sin(radians))
                 else:
-                    amplitudes[np.uint64(start + i)] *= _EIGHTHS[angle >> np.uint64(61)]
+                    amplitudes[rows[i]] *= _EIGHTHS[angle >> np.uint64(61)]
             for i in range(_CHUNK):
                 planes[i] = 0
         elif _any(planes, _SIGN * _LANES, _LANES):
             for i in range(size):
                 sign = planes[_SIGN * _LANES + i % _LANES] >> np.uint64(i // _LANES) & np.uint64(1)
-                factor, z = 1.0 - 2.0 * sign, amplitudes[np.uint64(start + i)]
-                amplitudes[np.uint64(start + i)] = complex(factor * z.real, factor * z.imag)
+                sign &= np.uint64(i == 0 or rows[i] != rows[i - 1])
+                factor, z = 1.0 - 2.0 * sign, amplitudes[rows[i]]
+                amplitudes[rows[i]] = complex(factor * z.real, factor * z.imag)
             for lane in range(_LANES):
                 planes[_SIGN * _LANES + lane] = 0
     return not found, True

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -146,7 +146,7 @@ def _arrange(
 
 def fingerprint(keys: np.ndarray) -> int:
     """A hash of the keys that does not depend on their order."""
-    codes = np.zeros(len(keys), np.uint64)
+    codes: Any = np.zeros(len(keys), np.uint64)
     for column in keys.T:
         codes = mix(codes ^ column)
     return int(codes.sum())

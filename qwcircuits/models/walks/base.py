@@ -3,6 +3,7 @@
 import math
 from collections.abc import Container, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 from numbers import Real
 from typing import Any, ClassVar
 
@@ -203,6 +204,10 @@ def require_positive_weights(graph: Graph) -> None:
     """Check the weights of a graph whose weights will be used."""
     if not isinstance(graph, Network):
         return
+    if all(issubclass(kind, float) for kind in set(map(type, chain.from_iterable(graph.weights)))):
+        values = graph.weight_array
+        if ((values > 0) & (values < math.inf)).all():
+            return
     for tail, (heads, weights) in enumerate(zip(graph.adjacency, graph.weights, strict=True)):
         for head, weight in zip(heads, weights, strict=True):
             if not isinstance(weight, Real) or not 0 < float(weight) < math.inf:

@@ -145,26 +145,27 @@ def toggle(shape: Shape, digits: Bits | None, low: int, measured: bool) -> GateA
     if measured:
         factors = first, second, product[0]
         to_output = [(_AND, *factors), (_CX, product[0], UNUSED, UNUSED), (_UNAND, *factors)]
-    # A line of `changes` picks from these rows. The output's wire is filled in afterwards.
+    # A line of `changes` picks from these rows. Each output bit has its own copy of them.
     menu = np.vstack([out.additions(first), out.additions(second), np.array(to_output, np.int16)])
     picked = np.ones((len(changes), len(menu)), bool)
-    picked[:, : 2 << low], picked[-1, 2 << low :] = changes.reshape(len(changes), -1), False
-    rows = menu.take(np.nonzero(picked)[1], axis=0)
-    rows[rows[:, 3] == UNUSED, 3] = shape.bits + bit_of
-    starts = np.concatenate([[0], np.cumsum(np.count_nonzero(picked, axis=1))])
-    ends = starts[np.searchsorted(pair_of, np.arange(len(pairs) + 1))].tolist()
+    picked[:, : 2 << low] = changes.reshape(len(changes), -1)
+    menus = np.repeat(menu[None], shape.width, axis=0)
+    menus[:, menu[:, 3] == UNUSED, 3] = shape.bits + np.arange(shape.width)[:, None]
+    ends = np.searchsorted(pair_of, np.arange(len(pairs) + 1)).tolist()
 
     def visit(pair: int, parent: int) -> None:
         flag = out.index[low] if parent == _ONE else out.flags[0]
         flags = [_addition(parent, first), _addition(flag, first), _addition(flag, second)]
         ands = [] if parent == _ONE else [(parent, out.index[low], flag)]
         out.add(*((_AND, *each) for each in ands), *flags)
-        out.extend(rows[ends[pair] : ends[pair + 1]])
+        lines = slice(ends[pair], ends[pair + 1])
+        out.extend(menus[bit_of[lines]].reshape(-1, 4).compress(picked[lines].ravel(), axis=0))
         out.add(*flags, *((_UNAND, *each) for each in ands))
 
+    out.make_room(np.count_nonzero(picked))
     out.store()
     out.iterate(pairs, 1, visit)
-    out.extend(rows[ends[-1] :])
+    out.extend(menu[: 2 << low][changes[-1].ravel()])
     for bit, terms in enumerate(overlap):
         out.extend(out.additions(shape.bits + bit)[terms])
     out.unstore()
@@ -197,6 +198,7 @@ def _unload(shape: Shape, digits: Bits | None, low: int) -> GateArray:
         rows[:, 1], rows[:, 3] = flag, shape.bits + bits
         out.extend(rows)
 
+    out.make_room(np.count_nonzero(terms))
     out.store()
     out.add(_addition(_ONE, one), *((_MEASURE, UNUSED, UNUSED, wire) for wire in outputs))
     out.iterate(highs, 0, visit)
@@ -208,10 +210,10 @@ def _unload(shape: Shape, digits: Bits | None, low: int) -> GateArray:
 def _rows(shape: Shape, digits: Bits | None, low: int) -> tuple[list[int], Bits]:
     """The values of the high bits that occur, and the table by row, output bit and low value."""
     highs, row_of = np.unique(shape.reordered >> low, return_inverse=True)
-    values = np.full((len(highs), shape.width, 1 << low), digits is None)
+    values = np.full((len(highs), 1 << low, shape.width), digits is None)
     if digits is not None:
-        values[row_of, :, shape.reordered & (1 << low) - 1] = digits
-    return highs.tolist(), values
+        values[row_of, shape.reordered & (1 << low) - 1] = digits
+    return highs.tolist(), values.swapaxes(1, 2).copy()
 
 
 def _normal_form(values: Bits) -> Bits:
@@ -236,7 +238,7 @@ class _Writer:
     def __init__(self, shape: Shape, low: int, needed: Bits | np.bool_) -> None:
         self.index, self._low = shape.order, low
         self._free = shape.bits + shape.width
-        self._arrays: list[NDArray[np.int16]] = []
+        self._rows, self._count = np.empty((0, 4), np.int16), 0
         self._waiting: list[_Row] = []
         self.flags = self.take(shape.bits - low - 1)
         is_needed = np.ravel(needed).tolist()
@@ -266,8 +268,17 @@ class _Writer:
         self._waiting += rows
 
     def extend(self, rows: NDArray[np.int16]) -> None:
-        self._arrays += [np.array(self._waiting, np.int16).reshape(-1, 4), rows]
+        for part in (np.array(self._waiting, np.int16).reshape(-1, 4), rows):
+            self.make_room(len(part))
+            self._rows[self._count : self._count + len(part)] = part
+            self._count += len(part)
         self._waiting = []
+
+    def make_room(self, more: int) -> None:
+        """Twice what is needed, since pages that are never written take no memory."""
+        if self._count + more > len(self._rows):
+            rows, self._rows = self._rows, np.empty((2 * (self._count + more), 4), np.int16)
+            self._rows[: self._count] = rows[: self._count]
 
     def store(self) -> None:
         self.add(*((_AND, *wires) for wires in self._stored))
@@ -305,5 +316,5 @@ class _Writer:
 
     def array(self, patterns: Sequence[tuple[Gate, ...]]) -> GateArray:
         self.extend(np.empty((0, 4), np.int16))
-        rows = np.concatenate(self._arrays)
-        return GateArray(patterns, rows[:, 0].astype(np.uint8), rows[:, 1:].copy())
+        rows = self._rows[: self._count]
+        return GateArray(patterns, rows[:, 0], rows[:, 1:])

@@ -48,9 +48,6 @@ class ArcNumbering:
     def __call__(self, vertex: int, coin: int) -> int:
         return self.first[vertex] + self.slots[vertex][coin]
 
-    def block_bits(self, vertex: int) -> int:
-        return max(bits_for(len(self.slots[vertex]) or 1), self.coin_bits)
-
     @cached_property
     def vertices(self) -> list[int]:
         """Those that have a block, in order."""
@@ -59,6 +56,11 @@ class ArcNumbering:
     @cached_property
     def degrees(self) -> NDArray[np.int64]:
         return np.array([len(self.slots[vertex]) for vertex in self.vertices], np.int64)
+
+    @cached_property
+    def block_bits(self) -> NDArray[np.int64]:
+        bits = np.frexp(np.maximum(self.degrees - 1, 0))[1]
+        return np.maximum(bits, self.coin_bits).astype(np.int64)
 
     @cached_property
     def firsts(self) -> NDArray[np.int64]:
@@ -129,7 +131,8 @@ def _reverses(graph: Graph) -> NDArray[np.int64]:
         opposite = np.array([graph.opposite(coin) for coin in range(coins.max() + 1)])
         return np.searchsorted(tails, heads) + opposite[coins]
     reverses = np.empty_like(tails)
-    reverses[np.lexsort((heads, tails))] = np.lexsort((tails, heads))
+    by_tail, by_head = tails * graph.order + heads, heads * graph.order + tails
+    reverses[np.argsort(by_tail, kind="stable")] = np.argsort(by_head, kind="stable")
     return reverses
 
 

@@ -5,7 +5,7 @@
 
 import copy
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -78,12 +78,16 @@ class NetworkCircuit(CoinedCircuit):
         super().__init__(walk, b, numbering.width - low, low)
         self.wires = (*self.coin, *self.pos)
         self._fans: dict[tuple[tuple[int, ...], tuple[float, ...]], Fan] = {}
-        labels = {
-            (first >> low) + part: graph.vertex(vertex)
-            for vertex, first in numbering.first.items()
-            for part in range(1 << numbering.block_bits(vertex) - low)
-        }
+        labels = {}
+        for vertex, bits in self._blocks():
+            code, label = numbering.first[vertex] >> low, graph.vertex(vertex)
+            for part in range(1 << bits - low):
+                labels[code + part] = label
         self.readout = Readout.labels(len(self.pos), labels)
+
+    def _blocks(self) -> Iterator[tuple[int, int]]:
+        """Each vertex that has a block, and the bits of that."""
+        return zip(self.numbering.vertices, self.numbering.block_bits.tolist(), strict=True)
 
     def reweighted(self, walk: CoinedWalk) -> "NetworkCircuit":
         """The circuit, on the same wires, of a walk that differs in its weights alone."""
@@ -104,10 +108,11 @@ class NetworkCircuit(CoinedCircuit):
 
     def at(self, cases: Mapping[int, Any], act: Action, *controls: int, only: bool = False) -> None:
         """Numbers outside all blocks never occur, and so need no test."""
+        low = len(self.coin)
         by_code = {
-            first >> len(self.coin): cases.get(vertex)
+            first >> low: cases.get(vertex)
             for vertex, first in self.numbering.first.items()
-            if vertex in cases or not only
+            if not only or vertex in cases
         }
         select(self.b, self.pos, by_code, act, *controls, exhaustive=True)
 
@@ -210,10 +215,7 @@ class NetworkCircuit(CoinedCircuit):
 
         with b.computed(gather_blocks, b, self._all_wires, self._weights(), block_bits):
             if b.spare and (b.favours("t") or len(self.wires) > _WIDEST_MULTIPLEXED):
-                self.at(
-                    {v: self.numbering.block_bits(v) for v in self.numbering.first},
-                    phase_flip_first,
-                )
+                self.at(dict(self._blocks()), phase_flip_first)
                 b.phase_flip()
             else:
                 # Values in no block may take any sign, such as that of one more small block.
@@ -237,8 +239,8 @@ class NetworkCircuit(CoinedCircuit):
     def _block_bits(self, *, leaves: bool) -> NDArray[np.int64]:
         """The bits of the block at each value. Without `leaves`, the arc of a leaf is its own."""
         numbering, looped = self.numbering, len(self.loop)
-        bits = np.maximum(np.frexp(np.maximum(numbering.degrees - 1, 0))[1], numbering.coin_bits)
-        sizes = 1 << bits.astype(np.int64)
+        bits = numbering.block_bits
+        sizes = 1 << bits
         numbers = (numbering.firsts - np.cumsum(sizes) + sizes).repeat(sizes) + np.arange(
             sizes.sum()
         )
