@@ -9,7 +9,7 @@ from qwcircuits.blocks import Block, Call, Gate, Wires
 from qwcircuits.blocks.arrays import GateArray
 from qwcircuits.blocks.counts import count_by_part, count_queries
 from qwcircuits.blocks.depth import depth
-from qwcircuits.compiler.collecting import rarely_collecting
+from qwcircuits.collecting import rarely_collecting
 from qwcircuits.compiler.emitted import Emitted
 from qwcircuits.compiler.figures import COUNTS, FIGURES, write_figure
 from qwcircuits.limits import format_count

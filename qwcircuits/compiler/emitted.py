@@ -6,7 +6,7 @@ from functools import cached_property
 
 from qwcircuits.blocks import Block, Gate, Op
 from qwcircuits.blocks.counts import count_by
-from qwcircuits.compiler.collecting import rarely_collecting
+from qwcircuits.collecting import rarely_collecting
 from qwcircuits.compiler.construction import Construction
 from qwcircuits.compiler.options import CompileOptions
 from qwcircuits.lowering import Lowering

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from qwcircuits import reference
 from qwcircuits.blocks import Plan
+from qwcircuits.collecting import rarely_collecting
 from qwcircuits.compiler.candidates import constructions
-from qwcircuits.compiler.collecting import rarely_collecting
 from qwcircuits.compiler.compiled import Compiled
 from qwcircuits.compiler.construction import Construction, each_choice
 from qwcircuits.compiler.cost import Cost, cost_of

@@ -196,11 +196,16 @@ def _guessed(probe: np.ndarray, image: np.ndarray, phase: complex) -> _Layer | N
     sizes = np.diff(starts, append=len(rows))
     gains = (np.square(abs(image)) - np.square(abs(probe)))[rows]
     fits = abs(np.add.reduceat(gains, starts)) < WORST_ROUNDING * sizes
-    kept = fits.repeat(sizes)
-    if np.count_nonzero(~kept) > _MOST_RECORDED * len(rows):
+    others = rows[~fits.repeat(sizes)]
+    if len(others) > _MOST_RECORDED * len(rows):
         return None
-    u = (change[rows] * np.exp(-0.5j * doubled[rows[starts]]).repeat(sizes)).real
-    return _Layer(rows[kept], sizes[fits], _normalised(u, sizes)[kept], phase, rows[~kept])
+    # Sets of one size come together, so that the processor foresees the lengths of replay's loops.
+    by_size = np.flatnonzero(fits)[np.argsort(sizes[fits])]
+    starts, sizes = starts[by_size], sizes[by_size]
+    directions = np.exp(0.5j * doubled[rows[starts]])
+    rows = rows[(starts - np.cumsum(sizes) + sizes).repeat(sizes) + np.arange(sizes.sum())]
+    u = (change[rows] * directions.conj().repeat(sizes)).real
+    return _Layer(rows, sizes, _normalised(u, sizes), phase, others)
 
 
 def _normalised(u: np.ndarray, sizes: np.ndarray) -> np.ndarray:

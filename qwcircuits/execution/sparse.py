@@ -10,7 +10,7 @@ import numpy as np
 
 from qwcircuits import emulation, limits, reference
 from qwcircuits.blocks import Block
-from qwcircuits.compiler.collecting import rarely_collecting
+from qwcircuits.collecting import rarely_collecting
 from qwcircuits.compiler.emitted import Emitted
 from qwcircuits.emulation.state import TOLERANCE, SparseState, words_for
 from qwcircuits.errors import LimitError

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from qwcircuits.collecting import rarely_collecting
 from qwcircuits.errors import InputError
 from qwcircuits.graphs.base import Graph
 
@@ -35,6 +36,7 @@ class Network(Graph):
     directed: bool = False
 
     @classmethod
+    @rarely_collecting()
     def of(cls, graph: "nx.Graph") -> "Network":
         labels = tuple(graph)
         if not labels:

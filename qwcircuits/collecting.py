@@ -1,4 +1,4 @@
-"""Keeping Python's cycle collector out of the way while circuits are built."""
+"""Keeping Python's cycle collector out of the way while circuits and graphs are built."""
 
 import gc
 from collections.abc import Iterator
@@ -9,7 +9,7 @@ _OBJECTS_BETWEEN_COLLECTIONS = 200_000  # more than most circuits have gates; th
 
 @contextmanager
 def rarely_collecting() -> Iterator[None]:
-    """Every gate is an object that the collector visits, which can double the time to compile."""
+    """Every gate and edge is an object that the collector visits, which can double the time."""
     before = gc.get_threshold()
     if not 0 < before[0] < _OBJECTS_BETWEEN_COLLECTIONS:
         yield
