@@ -17,9 +17,11 @@ def count_by_part(block: Block, key: Callable[[Gate], Key]) -> Counter[tuple[str
 
     def roll_up(block: Block) -> Counter[tuple[str, Key]]:
         if block not in known:
-            counts: Counter[tuple[str, Key]] = Counter()
+            own: dict[tuple[str, Key], int] = {}  # which is quicker to add to than a Counter
             for gate, count in block.own_gates():
-                counts[gate.part, key(gate)] += count
+                label = gate.part, key(gate)
+                own[label] = own.get(label, 0) + count
+            counts = Counter(own)
             calls: Counter[tuple[Block, str]] = Counter()
             for op in block.calls:
                 calls[op.block, op.part] += op.times

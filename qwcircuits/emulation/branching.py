@@ -23,6 +23,8 @@ MOST_TARGETS = 5
 # For each row: the hash table, and the lists that tie rows to their groups.
 _INDEX_BYTES = 40
 MOST_ROWS = 2**31 - 1  # rows are numbered in int32
+# Fewer rows gain less than it takes to look at their order.
+_FEWEST_ROWS_IN_PLACE = 1 << 12
 
 # The vectors of so many groups fill a 32 KiB cache. A place has real parts, then imaginary ones.
 _BATCH = 64
@@ -52,13 +54,19 @@ class Multiplexer(NamedTuple):
 
 
 class Groups(NamedTuple):
-    """The group of each row that went in, and the number of rows that each group gave out."""
+    """The group of each row that went in, and the number of rows that each group gave out.
+
+    With `in_place`, each row that went in stands where a row of its group came out.
+    """
 
     of_input: np.ndarray
     output_sizes: np.ndarray
+    in_place: bool = False
 
     def hand_on(self, labels: np.ndarray) -> np.ndarray:
         """Give each output the label that the inputs of its group share."""
+        if self.in_place:
+            return labels
         of_group = np.empty(len(self.output_sizes), labels.dtype)
         of_group[self.of_input] = labels
         return np.repeat(of_group, self.output_sizes)
@@ -97,11 +105,15 @@ class Branching:
     def apply_in_groups(self, rows: Rows, budget: Budget) -> tuple[Rows, Groups]:
         """The new rows, group after group, and the groups."""
         count, words = rows.keys.shape
+        place_keys = self._keys_of_places(words)
+        if count >= _FEWEST_ROWS_IN_PLACE and not count % len(place_keys):
+            places = np.empty(count, np.uint8)
+            if _are_in_full_groups(rows.keys, self._wires, ~place_keys[-1], places):
+                return self._in_place(rows, places, budget)
         row_bytes = bytes_per_row(words)
         held = count * (row_bytes + 8 * words + _INDEX_BYTES)
         if held > budget.memory:
             raise TooManyRows(count, held)
-        place_keys = self._keys_of_places(words)
         index = KeyIndex(count, words)
         group = index.add(rows.keys, ~place_keys[-1])
         # Pages that are never written take no memory, so there is room for the worst case.
@@ -124,6 +136,18 @@ class Branching:
             raise TooManyRows(made, held + made * row_bytes)
         budget.dropped += math.sqrt(dropped)
         return Rows(after.keys[:made], after.amplitudes[:made]), Groups(group, sizes)
+
+    def _in_place(self, rows: Rows, places: np.ndarray, budget: Budget) -> tuple[Rows, Groups]:
+        """Rows that an earlier pass on these wires has left together need no hashing or copying."""
+        size, gates = 1 << len(self._wires), (self._strides, self._controls, self._choices)
+        sizes = np.full(len(rows.keys) // size, size)
+        group = np.arange(len(sizes), dtype=np.int32).repeat(size)
+        if not _branch_in_place(*rows, places, size, *gates, self._matrices, budget.tolerance):
+            return rows, Groups(group, sizes, in_place=True)
+        is_kept = rows.amplitudes.real**2 + rows.amplitudes.imag**2 > budget.tolerance**2
+        budget.dropped += rows.take(np.flatnonzero(~is_kept)).norm
+        kept = np.flatnonzero(is_kept)
+        return rows.take(kept), Groups(group, np.bincount(group[kept], minlength=len(sizes)))
 
     def _keys_of_places(self, words: int) -> np.ndarray:
         """The bits that each place in the dense vector stands for."""
@@ -156,11 +180,8 @@ def _branch(
     """Returns the number of new rows, whether or not they all had room, and the weight dropped."""
     unsigned, one = np.uint64, np.uint64(1)
     ends, order = _by_batch(group_of, len(group_keys))
-    place_of = np.zeros(len(keys), np.uint8)
-    for digit in range(len(wires)):
-        column, shift = unsigned(wires[digit] >> 6), unsigned(wires[digit] & 63)
-        for row in range(len(keys)):
-            place_of[row] |= (keys[row, column] >> shift & one) << unsigned(digit)
+    place_of = np.empty(len(keys), np.uint8)
+    _read_places(keys, wires, place_of)
 
     vectors = np.zeros(2 * _BATCH * len(place_keys), np.float64)
     choice_of, kept = np.empty(_BATCH, np.uint64), np.empty(_BATCH, np.uint64)
@@ -177,19 +198,8 @@ def _branch(
             vectors[at + _IMAGINARY] += amplitudes[source].imag
             occupied |= one << place
 
-        for gate in range(len(strides)):
-            present = _read_controls(group_keys[first:], controls[gate], lanes, choice_of)
-            stride = unsigned(strides[gate])
-            pairs = (occupied | occupied >> stride) & _LOW_PLACES[stride]
-            while pairs:
-                low, pairs, left = lowest_bit(pairs), pairs & pairs - one, present
-                while left:
-                    choice, left = lowest_bit(left), left & left - one
-                    matrix = matrices[gate, choice | unsigned(choices[gate, low])]
-                    if matrix[0] != 1 or matrix[1] != 0 or matrix[3] != 1:
-                        zero_at, one_at = low * _PLACE, (low + stride) * _PLACE
-                        _turn(vectors, zero_at, one_at, lanes, matrix, choice_of, choice)
-                        occupied |= one << low | one << low + stride
+        gates = strides, controls, choices, matrices
+        occupied = _take_through(*gates, group_keys[first:], vectors, occupied, lanes, choice_of)
 
         for lane in range(lanes):
             kept[lane] = 0
@@ -224,6 +234,104 @@ def _branch(
     for weight in dropped:
         total += weight
     return made, total
+
+
+@partial(Kernel, work=lambda given: len(given[0]) * (4 + len(given[4])))  # rows and gates
+def _branch_in_place(
+    keys: np.ndarray,
+    amplitudes: np.ndarray,
+    place_of: np.ndarray,
+    size: int,
+    strides: np.ndarray,
+    controls: np.ndarray,
+    choices: np.ndarray,
+    matrices: np.ndarray,
+    tolerance: float,
+) -> bool:
+    """For full groups of `size` rows. Returns whether any row is left to be dropped."""
+    unsigned, places = np.uint64, np.uint64(size)
+    vectors, choice_of = np.empty(2 * _BATCH * size, np.float64), np.empty(_BATCH, np.uint64)
+    gates, everywhere = (strides, controls, choices, matrices), unsigned((1 << size) - 1)
+    small = 0
+    for first in range(0, len(keys), _BATCH * size):
+        lanes = unsigned(min(_BATCH, (len(keys) - first) // size))
+        for member in range(places):
+            for lane in range(lanes):
+                row = unsigned(first) + lane * places + member
+                at, amplitude = place_of[row] * _PLACE + lane, amplitudes[row]
+                vectors[at], vectors[at + _IMAGINARY] = amplitude.real, amplitude.imag
+        _take_through(*gates, keys[first::size], vectors, everywhere, lanes, choice_of)
+        for member in range(places):
+            for lane in range(lanes):
+                row = unsigned(first) + lane * places + member
+                at = place_of[row] * _PLACE + lane
+                real, imaginary = vectors[at], vectors[at + _IMAGINARY]
+                amplitudes[row] = complex(real, imaginary)
+                small += 0 if real * real + imaginary * imaginary > tolerance * tolerance else 1
+    return small > 0
+
+
+@Kernel
+def _are_in_full_groups(
+    keys: np.ndarray, wires: np.ndarray, others: np.ndarray, place_of: np.ndarray
+) -> bool:
+    """Whether the rows come group after group, with every place filled. Notes each row's place."""
+    unsigned, one, size = np.uint64, np.uint64(1), 1 << len(wires)
+    for first in range(0, len(keys), _BATCH * size):
+        batch, places = keys[first : first + _BATCH * size], place_of[first:]
+        _read_places(batch, wires, places)
+        wrong = unsigned(0)
+        for word in range(keys.shape[1]):
+            for row in range(unsigned(len(batch))):
+                wrong |= (batch[row, word] ^ batch[row & ~unsigned(size - 1), word]) & others[word]
+        for group in range(0, len(batch), size):
+            occupied = unsigned(0)
+            for row in range(unsigned(group), unsigned(group + size)):
+                occupied |= one << unsigned(places[row])
+            wrong |= occupied ^ unsigned((1 << size) - 1)
+        if wrong:
+            return False
+    return True
+
+
+@inner_subroutine
+def _read_places(keys: np.ndarray, wires: np.ndarray, place_of: np.ndarray) -> None:
+    for row in range(len(keys)):
+        place_of[row] = 0
+    for digit in range(len(wires)):
+        column, shift = np.uint64(wires[digit] >> 6), np.uint64(wires[digit] & 63)
+        for row in range(len(keys)):
+            place_of[row] |= (keys[row, column] >> shift & np.uint64(1)) << np.uint64(digit)
+
+
+@inner_subroutine
+def _take_through(
+    strides: np.ndarray,
+    controls: np.ndarray,
+    choices: np.ndarray,
+    matrices: np.ndarray,
+    group_keys: np.ndarray,
+    vectors: np.ndarray,
+    occupied: np.uint64,
+    lanes: np.uint64,
+    choice_of: np.ndarray,
+) -> np.uint64:
+    """Apply the gates to a batch of groups, and return the places that are `occupied` then."""
+    unsigned, one = np.uint64, np.uint64(1)
+    for gate in range(len(strides)):
+        present = _read_controls(group_keys, controls[gate], lanes, choice_of)
+        stride = unsigned(strides[gate])
+        pairs = (occupied | occupied >> stride) & _LOW_PLACES[stride]
+        while pairs:
+            low, pairs, left = lowest_bit(pairs), pairs & pairs - one, present
+            while left:
+                choice, left = lowest_bit(left), left & left - one
+                matrix = matrices[gate, choice | unsigned(choices[gate, low])]
+                if matrix[0] != 1 or matrix[1] != 0 or matrix[3] != 1:
+                    zero_at, one_at = low * _PLACE, (low + stride) * _PLACE
+                    _turn(vectors, zero_at, one_at, lanes, matrix, choice_of, choice)
+                    occupied |= one << low | one << low + stride
+    return occupied
 
 
 @subroutine

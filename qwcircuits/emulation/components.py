@@ -41,13 +41,18 @@ def cuts(
     labels = parent.copy()
     found: dict[str, Cut] = {}
     squares, largest, seen, calm, longest_calm, patience = count, 1, 0, 0, 0, _LOOK_AHEAD
+    size_in_place = 0
     for length, stage in enumerate(stages):
         if not isinstance(stage, Branching):
             rows = stage.apply(rows, budget)
             continue
         cut = Cut(length, parent.copy())
         rows, groups = stage.apply_in_groups(rows, budget)
-        labels, growth, joined = _join(parent, sizes, labels, *groups)
+        if groups.in_place and size_in_place == len(stage.written):  # The same groups as before.
+            growth, joined = 0, 1
+        else:
+            labels, growth, joined = _join(parent, sizes, labels, *groups[:2])
+        size_in_place = len(stage.written) if groups.in_place else 0
         cheap = squares <= _CHEAP_SIZE * count
         if growth and seen:
             if calm > longest_calm:

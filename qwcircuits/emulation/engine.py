@@ -10,6 +10,7 @@ from qwcircuits import limits
 from qwcircuits.blocks import Block, Gate
 from qwcircuits.emulation.buckets import advance
 from qwcircuits.emulation.mixture import Branch, Collapse, Shots
+from qwcircuits.emulation.native import keep_freed_memory
 from qwcircuits.emulation.permutation import KeysTooNarrow, UncomputationFailed
 from qwcircuits.emulation.progress import Progress
 from qwcircuits.emulation.replay import Replay
@@ -90,6 +91,7 @@ class Run:
         memory: int | None = None,
         most_leaked: float = 0.0,
     ) -> None:
+        keep_freed_memory()
         self._root = schedule(block, observe[0] if observe else None)
         self._width = max(width, start.width)
         self._words = words_for(self._width)

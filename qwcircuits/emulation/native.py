@@ -96,6 +96,16 @@ def lowest_bit(bits: np.uint64) -> np.uint64:
     return _PLACE_OF_PRODUCT[(bits & np.uint64(0) - bits) * _DE_BRUIJN >> np.uint64(58)]
 
 
+@cache
+def keep_freed_memory() -> None:
+    """Let each pass reuse the memory of the last, since fresh pages take as long as the pass.
+
+    glibc returns freed memory to the system from twice the largest block that it has seen freed, up
+    to 32 MiB. The block here is never written, so elsewhere this does nothing.
+    """
+    np.empty(31 << 20, np.uint8)
+
+
 def thread_count() -> int:
     """The cores that this process may use, unless OMP_NUM_THREADS or NUMBA_NUM_THREADS is less."""
     setting = os.environ.get("OMP_NUM_THREADS", "")

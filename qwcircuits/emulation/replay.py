@@ -76,7 +76,6 @@ class Replay:
         work = sum(_TERMS_PER_CALL + table.work for tables in self._tables for table in tables)
         self._terms = max(work, _TERMS_PER_CALL)
         self.steps_at_a_time = -(-_TERMS_AT_A_TIME // self._terms)
-        self._begin(np.zeros(0), slice(0))
 
     @property
     def drops_per_step(self) -> float:
@@ -89,32 +88,33 @@ class Replay:
         if not len(places) or places.min() < 0:
             return False
         leading = cmath.exp(1j * cmath.phase(rows.amplitudes[np.abs(rows.amplitudes).argmax()]))
-        turned = rows.amplitudes * leading.conjugate()
-        if self._is_real and np.square(turned.imag).sum() <= (ROUNDING * rows.norm) ** 2:
-            self._begin(turned.real.copy(), places)
-            self._phase = leading
-        else:
-            self._begin(rows.amplitudes, places)
-        self._norm = norm(self._x)
+        turned = rows.amplitudes if leading == 1 else rows.amplitudes * leading.conjugate()
+        imaginary = np.einsum("i,i", turned.imag, turned.imag)
+        stays_real = self._is_real and imaginary <= (ROUNDING * rows.norm) ** 2
+        self._begin(np.dtype(float if stays_real else complex))
+        addresses = self._addresses.take(places)
+        self._x[addresses] = values = turned.real if stays_real else rows.amplitudes
+        if np.count_nonzero(self._x) < np.count_nonzero(values):  # A start may list a key twice.
+            self._x[:] = 0
+            np.add.at(self._x, addresses, values)
+        self._phase, self._norm = leading if stays_real else 1 + 0j, norm(self._x)
         return True
 
-    def image(self, vector: np.ndarray) -> np.ndarray:
-        """One step of a vector with an entry for each key. This unloads the state."""
+    def image(self, vector: np.ndarray, factor: complex) -> np.ndarray:
+        """A step of a vector with an entry for each key, times `factor`. It unloads the state."""
         result = np.empty(len(vector), np.complex128)
         parts = [(vector.real, result.real), (vector.imag, result.imag)]
-        self._begin(np.zeros(0, float if self._is_real else complex), slice(0))
+        self._begin(np.dtype(float if self._is_real else complex))
         for before, after in parts if self._is_real else [(vector, result)]:
             self._x[self._addresses] = before
             self._run_tables()
             after[:] = self._x[self._addresses]
-        result *= self._step_phase
+        result *= self._step_phase * factor
         return result
 
-    def _begin(self, values: np.ndarray, places: np.ndarray | slice) -> None:
-        self._x, self._y = _two_vectors(self._size, values.dtype)
-        np.add.at(self._x, self._addresses[places], values)
-        self._phase = 1 + 0j
-        self._active = [[_of_type(t, values.dtype) for t in tables] for tables in self._tables]
+    def _begin(self, dtype: np.dtype) -> None:
+        self._x, self._y = _two_vectors(self._size, dtype)
+        self._active = [[_of_type(table, dtype) for table in tables] for tables in self._tables]
 
     def step(self) -> None:
         self._run_tables()

@@ -8,9 +8,6 @@ import numpy as np
 
 from qwcircuits.emulation.native import Kernel, subroutine
 
-# The radix sort's 2,048 counters fit the first-level cache.
-_DIGIT_BITS = 11
-
 
 class Rows(NamedTuple):
     """Keys of shape (n, words) and their complex amplitudes. Stages may change both in place."""
@@ -99,6 +96,12 @@ class KeyIndex:
             self._table = _table_for(min(4 * self._count, len(self._keys)))
             _number(self.keys, mask, self._table, self._keys, 0, np.empty(self._count, np.int64))
 
+    def find(self, keys: np.ndarray) -> np.ndarray:
+        """The number of each key, or -1 for one that has none."""
+        numbers, mask = np.empty(len(keys), np.int64), np.full(keys.shape[1], ~np.uint64(0))
+        _number(keys, mask, self._table, self.keys, self._count, numbers)
+        return numbers
+
 
 def _table_for(count: int) -> np.ndarray:
     """At least twice as many slots, each 0 or one more than a key's number."""
@@ -109,7 +112,7 @@ def find(keys: np.ndarray, among: np.ndarray) -> np.ndarray:
     """Where each key stands `among` distinct keys, or -1."""
     index = KeyIndex(*among.shape)
     index.add(among)
-    return index.add(keys)
+    return index.find(keys)
 
 
 class Partition:
@@ -152,32 +155,35 @@ def fingerprint(keys: np.ndarray) -> int:
     return int(codes.sum())
 
 
-def sort_keys(keys: np.ndarray) -> np.ndarray:
-    """The order that sorts the keys, by a radix sort that passes over the bits they all share."""
-    order, spare = np.arange(len(keys)), np.empty(len(keys), np.int64)
-    for word in range(keys.shape[1]):
-        column = np.ascontiguousarray(keys[:, word])
-        varying = int(np.bitwise_or.reduce(column) & ~np.bitwise_and.reduce(column))
-        while varying:
-            shift = (varying & -varying).bit_length() - 1
-            _sort_by_digit(column, shift, order, spare)
-            order, spare = spare, order
-            varying &= -1 << shift + _DIGIT_BITS
-    return order
+def sort_keys(keys: np.ndarray, least: np.ndarray | None = None) -> np.ndarray:
+    """The order that sorts the keys. The wires in the key `least` count less than all others.
 
+    The bits that vary are packed above each row's place, since NumPy sorts plain words quickest.
+    """
+    varying = [int(np.bitwise_or.reduce(c) & ~np.bitwise_and.reduce(c)) for c in keys.T]
+    low = [0] * len(varying) if least is None else least.tolist()
+    masks = [(word, bits & low[word]) for word, bits in enumerate(varying)]
+    masks += [(word, bits & ~low[word]) for word, bits in enumerate(varying)]
+    first = len(keys).bit_length()
+    order, packed, used = None, np.arange(len(keys), dtype=np.uint64), first
 
-@Kernel
-def _sort_by_digit(column: np.ndarray, shift: int, order: np.ndarray, new: np.ndarray) -> None:
-    place, mask = np.uint64(shift), np.uint64((1 << _DIGIT_BITS) - 1)
-    ends = np.zeros(1 << _DIGIT_BITS, np.int64)
-    for value in column:
-        ends[value >> place & mask] += 1
-    for digit in range(1, len(ends)):
-        ends[digit] += ends[digit - 1]
-    for index in range(len(order) - 1, -1, -1):
-        digit = column[order[index]] >> place & mask
-        ends[digit] -= 1
-        new[ends[digit]] = order[index]
+    def sorted_so_far() -> np.ndarray:
+        packed.sort()
+        places = np.bitwise_and(packed, (1 << first) - 1, out=packed).view(np.int64)
+        return places if order is None else order[places]
+
+    for word, bits in masks:
+        while bits:
+            if used == 64:
+                order, packed, used = sorted_so_far(), np.arange(len(keys), dtype=np.uint64), first
+            shift = (bits & -bits).bit_length() - 1
+            length = min((bits >> shift ^ (bits >> shift) + 1).bit_length() - 1, 64 - used)
+            field = (keys[:, word] if order is None else keys[order, word]) >> shift
+            field &= (1 << length) - 1
+            field <<= used
+            packed |= field
+            bits, used = bits >> shift + length << shift + length, used + length
+    return sorted_so_far()
 
 
 @Kernel

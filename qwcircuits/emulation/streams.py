@@ -22,13 +22,16 @@ SUM = 3  # x[target] += c·x[a + i]
 OFFSET = 4  # y[target + i] = c₀·x[a₀ + i] + c₁·x[a₁]
 REVERSE = 5  # y[target − i] = Σ c·x[a + i]
 GATHER = 6  # y[target + i] = x[a₀ + index[a₁ + i]]
-LISTED = 7  # x[target + i] = Σ c·x[a], over TERMS terms of its own for each i
-REFLECT = 8  # y[a₂ᵢ] = c₂ᵢ₊₁·(x[target + i] − 2c₂ᵢ·Σⱼ c₂ⱼ·x[target + j])
+SQUARE = 7  # y[a₄₊ᵣ + i] = Σ c₄ᵣ₊ₖ·x[aₖ + i], for r and k below 4
+SQUARE_REVERSE = 8  # The same into y[a₄₊ᵣ − i].
+LISTED = 9  # x[target + i] = Σ c·x[a], over TERMS terms of its own for each i
+REFLECT = 10  # y[a₂ᵢ] = c₂ᵢ₊₁·(x[target + i] − 2c₂ᵢ·Σⱼ c₂ⱼ·x[target + j])
 
 TERMS = 4
 """The terms of a listed sum. Four take two levels of gates with no more work than two."""
 
 _SHORT = 4  # a shorter run does not fill one vector register
+_VECTOR = 8  # doubles in the widest register
 _BLOCK = 32  # a whole number of turns of an unrolled vector loop
 _FORWARDS, _BACKWARDS = np.uint64(1), ~np.uint64(0)
 
@@ -89,6 +92,10 @@ def _run(
         term, end = end, end + int(np.int64(instructions[number, 3]))
         if kind == REFLECT:
             _reflect(x, y, target, length, addresses, coefficients, unsigned(term))
+        elif kind == SQUARE:
+            _square(x, y, length, addresses, coefficients, term)
+        elif kind == SQUARE_REVERSE:
+            _square_backwards(x, y, length, addresses, coefficients, term)
         elif length < _SHORT and kind in (COMBINE, SCRATCH, REVERSE):
             way = _BACKWARDS if kind == REVERSE else _FORWARDS
             lag = unsigned(0)
@@ -205,7 +212,35 @@ def _combining(way: np.uint64) -> Callable[..., None]:
     return inner_subroutine(combine, forceinline=True, fastmath=_FAST_MATH)
 
 
+def _four_by_four(way: np.uint64) -> Callable[..., None]:
+    def square(
+        x: np.ndarray, y: np.ndarray, length: np.uint64, a: np.ndarray, c: np.ndarray, k: int
+    ) -> None:
+        """Four sums of the same four inputs, which are so read once and not four times."""
+        m00, m01, m02, m03 = c[k], c[k + 1], c[k + 2], c[k + 3]
+        m10, m11, m12, m13 = c[k + 4], c[k + 5], c[k + 6], c[k + 7]
+        m20, m21, m22, m23 = c[k + 8], c[k + 9], c[k + 10], c[k + 11]
+        m30, m31, m32, m33 = c[k + 12], c[k + 13], c[k + 14], c[k + 15]
+        block = np.uint64(_VECTOR)
+        overlaps = length > block and length % block != 0
+        for lap in range(2 if overlaps else 1):
+            first = length - block if lap else np.uint64(0)
+            count = (block if lap else length - length % block) if overlaps else length
+            a0, a1, a2, a3 = a[k] + first, a[k + 1] + first, a[k + 2] + first, a[k + 3] + first
+            lag = way * first
+            b0, b1, b2, b3 = a[k + 4] + lag, a[k + 5] + lag, a[k + 6] + lag, a[k + 7] + lag
+            for i in range(count):
+                p, q, r, s = x[a0 + i], x[a1 + i], x[a2 + i], x[a3 + i]
+                y[b0 + way * i] = m00 * p + m01 * q + m02 * r + m03 * s
+                y[b1 + way * i] = m10 * p + m11 * q + m12 * r + m13 * s
+                y[b2 + way * i] = m20 * p + m21 * q + m22 * r + m23 * s
+                y[b3 + way * i] = m30 * p + m31 * q + m32 * r + m33 * s
+
+    return inner_subroutine(square, forceinline=True, fastmath=_FAST_MATH)
+
+
 _FAST_MATH = {"reassoc", "contract"}
 _combine, _combine_backwards = _combining(_FORWARDS), _combining(_BACKWARDS)
+_square, _square_backwards = _four_by_four(_FORWARDS), _four_by_four(_BACKWARDS)
 # The kernel allocates nothing, so it can do without reference counts.
 run_table = Kernel(_run, fastmath=_FAST_MATH, _nrt=False)

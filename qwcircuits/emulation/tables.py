@@ -14,6 +14,8 @@ from qwcircuits.emulation.streams import (
     REVERSE,
     SCATTER,
     SCRATCH,
+    SQUARE,
+    SQUARE_REVERSE,
     SUM,
     Instructions,
     Table,
@@ -184,20 +186,37 @@ def _streamed(
 
     if isinstance(matrix, RankOne):
         add(SCRATCH, np.full(len(tiles), sums), tiles, tile_sizes, None)
+    elif matrix.shape == (4, 4) and (runs := _long_runs(targets, tiles[:1])):
+        forwards, starts, lengths = runs
+        addresses = np.zeros((len(starts), matrix.size), np.int64)
+        addresses[:, :4], addresses[:, 4:8] = starts[:, None] + streams, targets[:, starts].T
+        kind = SQUARE if forwards else SQUARE_REVERSE
+        return _uniform(kind, addresses[:, 4], lengths, addresses, matrix.ravel() / phase)
     for row, addresses in enumerate(targets):
-        steps = np.diff(addresses, prepend=-2)
-        forwards = np.count_nonzero(steps == 1) >= np.count_nonzero(steps == -1)
-        breaks = steps != (1 if forwards else -1)
-        breaks[tiles] = True
-        starts = np.flatnonzero(breaks)
-        if len(starts) * _SHORTEST_RUN <= max(members, _SHORTEST_RUN):
-            lengths = np.diff(starts, append=members)
+        if runs := _long_runs(addresses[None], tiles):
+            forwards, starts, lengths = runs
             add(COMBINE if forwards else REVERSE, addresses[starts], starts, lengths, row)
         else:
             buffers = np.full(len(tiles), buffer)
             add(SCRATCH, buffers, tiles, tile_sizes, row)
             parts.append(_moved_out(buffer, addresses, tile, index))
     return _tile_after_tile(parts)
+
+
+def _long_runs(targets: np.ndarray, cuts: np.ndarray) -> tuple[bool, np.ndarray, np.ndarray] | None:
+    """Where all rows of `targets` count up, or all down, unless those runs are short.
+
+    Returns whether they count up, and their starts and lengths. One starts at each of `cuts`.
+    """
+    members, steps = targets.shape[1], np.diff(targets)
+    up, down = (steps == 1).all(axis=0), (steps == -1).all(axis=0)
+    forwards = np.count_nonzero(up) >= np.count_nonzero(down)
+    breaks = np.append(True, ~(up if forwards else down))
+    breaks[cuts] = True
+    starts = np.flatnonzero(breaks)
+    if len(starts) * _SHORTEST_RUN > max(members, _SHORTEST_RUN):
+        return None
+    return bool(forwards), starts, np.diff(starts, append=members)
 
 
 def _moved_out(

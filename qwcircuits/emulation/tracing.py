@@ -22,6 +22,7 @@ from qwcircuits.emulation.rows import (
     TooManyRows,
     bytes_per_row,
     find,
+    key_of,
     sort_keys,
 )
 from qwcircuits.emulation.schedule import Loop
@@ -48,7 +49,8 @@ class _Reach(NamedTuple):
     """The keys within `depth` steps of those at `start`, or with None all that can be reached.
 
     `before` is a random state on them, `after` is that state a step later, and `dropped` is the
-    norm that the step dropped. `cuts` are known once the keys are in order.
+    norm that the step dropped. `cuts` are known once the keys are in order, and an `index` may
+    number the keys.
     """
 
     keys: np.ndarray
@@ -57,7 +59,8 @@ class _Reach(NamedTuple):
     before: np.ndarray
     after: np.ndarray
     dropped: float
-    cuts: list[Cut] | None
+    cuts: list[Cut] | None = None
+    index: KeyIndex | None = None
 
 
 class _StillSpreading(Exception):
@@ -211,18 +214,20 @@ def _recorded(body: Unitary, rows: Rows, times: int, fewest: int, memory: int) -
         keys, start, depth = reach.keys, reach.start, reach.depth
         run = Layers(body.stages, keys, prober) if depth is None else run
     if isinstance(run, Layers) and (replay := run.replay(body.phase)):
-        reach = _Reach(keys, start, None, run.before, run.after, run.dropped, None)
+        reach = _Reach(keys, start, None, run.before, run.after, run.dropped)
         if _checked(replay, reach, body.phase, rows):
             return replay
     run = Recording(body.stages, keys, prober)
-    reach = _Reach(keys, start, depth, run.before, run.after, run.dropped, None)
+    reach = _Reach(keys, start, depth, run.before, run.after, run.dropped)
     return _checked(run.replay(body.phase, depth), reach, body.phase, rows)
 
 
 def _checked(replay: Replay, reach: _Reach, phase: complex, rows: Rows) -> Replay | None:
     """The tables loaded with `rows`, if they do to a random state what the gates did."""
     norm = Rows(reach.keys, reach.before).norm
-    error = Rows(reach.keys, replay.image(reach.before) - reach.after * phase).norm
+    difference = replay.image(reach.before, phase.conjugate())
+    difference -= reach.after
+    error = Rows(reach.keys, difference).norm
     replay.drop_rate = reach.dropped / norm
     if not error <= TABLE_ERROR * norm:
         return None
@@ -255,26 +260,31 @@ def _reach(
     index = KeyIndex(most_rows, keys.shape[1], expected=len(keys))
     start = np.empty_like(order)
     start[order] = index.add(keys.take(order, axis=0))
-    before, after = np.zeros(most_rows, np.complex128), np.zeros(most_rows, np.complex128)
-    done, known, depth, found = 0, len(index), 0, None
-    while done < known and depth < times:
+    probes: list[np.ndarray] = []
+    images: list[tuple[np.ndarray, np.ndarray]] = []
+    done, known, found = 0, len(index), None
+    while done < known and len(probes) < times:
         probe = prober.random(known - done)
         rows = Rows(index.keys[done:].copy(), probe.copy())
-        if depth or not for_survey:
+        if probes or not for_survey:
             image, found = prober.run(stages, rows), None
         else:
             found, image = cuts(stages, rows, prober.budget, to_the_end=True)
         numbers = index.add(image.keys)
         if numbers.min(initial=0) < 0:
             break
-        before[done:known] = probe
-        after[numbers] = after[numbers] + image.amplitudes if depth else image.amplitudes
-        done, known, depth = known, len(index), depth + 1
-    limit = None if done == known else depth
+        probes.append(probe)
+        images.append((numbers, image.amplitudes))
+        done, known = known, len(index)
+    limit = None if done == known else len(probes)
     if limit is not None and limit < fewest:
         raise _StillSpreading
-    keys, found = index.keys[:known], found if limit is None else None
-    return _Reach(keys, start, limit, before[:known], after[:known], prober.dropped, found)
+    before = np.concatenate([*probes, np.zeros(known - done)])
+    after = np.zeros(known, np.complex128)
+    for depth, (numbers, amplitudes) in enumerate(images):
+        after[numbers] = after[numbers] + amplitudes if depth else amplitudes
+    reach = _Reach(index.keys[:known], start, limit, before, after, prober.dropped)
+    return reach if limit else reach._replace(cuts=found, index=index)
 
 
 def _in_order(reach: _Reach, stages: Sequence[Stage], prober: Prober) -> _Reach:
@@ -288,13 +298,16 @@ def _in_order(reach: _Reach, stages: Sequence[Stage], prober: Prober) -> _Reach:
         before=reach.before[order],
         after=reach.after[order],
         cuts=prober.cuts(stages, keys, to_the_end=True),
+        index=None,
     )
 
 
 def _order_for(stages: Sequence[Stage], keys: np.ndarray, prober: Prober) -> np.ndarray:
-    """Sort rows by their keys where they first branch, so that like groups line up."""
+    """Sort rows by their keys where they first branch, group after group, so that those line up."""
     rows = Rows(keys, np.empty(0))
     for stage in stages:
+        if isinstance(stage, Branching):
+            return sort_keys(rows.keys, key_of(stage.written, keys.shape[1]))
         if not isinstance(stage, Permutation):
             break
         rows = prober.run([stage], Rows(rows.keys.copy(), np.zeros(len(keys), np.complex128)))
@@ -317,7 +330,8 @@ def _segments(
         if memory < 0:
             return None
         if not stages:
-            return [*chain, (segment, find(outputs, reach.keys))]
+            places = reach.index.find(outputs) if reach.index else find(outputs, reach.keys)
+            return [*chain, (segment, places)]
         order = sort_keys(outputs)
         inputs = outputs.take(order, axis=0)
         chain.append((segment, _inverse(order)))

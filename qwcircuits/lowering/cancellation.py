@@ -17,25 +17,32 @@ _SYMMETRIC = {"cz": 2, "cp": 2, "ccz": 3, "ccx": 2, "and": 2, "unand": 2}
 
 def cancel(gates: Iterable[Gate]) -> list[Gate]:
     circuit = _Circuit()
-    for gate in gates:
-        circuit.add(gate)
+    circuit.extend(gates)
     return [gate for gate in circuit.gates if gate is not None]
 
 
 class _Circuit:
-    """The gates kept so far, and on each wire the index and axis of those that touch it."""
+    """The gates kept so far, and on each wire the index, axis and name of those that touch it."""
 
     def __init__(self) -> None:
         self.gates: list[Gate | None] = []
-        self._on_wire: defaultdict[int, list[tuple[int, str]]] = defaultdict(list)
+        self._on_wire: defaultdict[int, list[tuple[int, str, str]]] = defaultdict(list)
 
-    def add(self, gate: Gate) -> None:
-        if gate.qubits and gate.bit is None and gate.name != "u" and self._absorb(gate):
-            return
-        index = len(self.gates)
-        self.gates.append(gate)
-        for wire, axis in zip(gate.qubits, _AXES[gate.name], strict=True):
-            self._on_wire[wire].append((index, axis))
+    def extend(self, gates: Iterable[Gate]) -> None:
+        kept, on_wire = self.gates, self._on_wire
+        for gate in gates:
+            name, qubits, _, bit, _ = gate
+            axes = _AXES[name]
+            if qubits and (earlier := on_wire[qubits[-1]]):
+                # Most gates neither undo the last one on their wire nor commute with it.
+                _, axis, last = earlier[-1]
+                may_meet = last == _INVERSE[name] or axis == axes[-1] != "-"
+                if may_meet and bit is None and name != "u" and self._absorb(gate):
+                    continue
+            index = len(kept)
+            kept.append(gate)
+            for place, wire in enumerate(qubits):
+                on_wire[wire].append((index, axes[place], name))
 
     def _absorb(self, gate: Gate) -> bool:
         index = self._find_partner(gate)
@@ -43,7 +50,7 @@ class _Circuit:
             return False
         flips = 0
         for wire, axis in zip(gate.qubits[:-1], _AXES[gate.name], strict=False):
-            for later, other_axis in reversed(self._on_wire[wire][-_LOOK_BACK:]):
+            for later, other_axis, _ in reversed(self._on_wire[wire][-_LOOK_BACK:]):
                 if later == index:
                     break
                 if other_axis != axis:
@@ -55,17 +62,18 @@ class _Circuit:
                 return False
         self._merge(index, gate)
         if flips % 2:
-            self.add(Gate("x", gate.qubits[1:], part=gate.part))
+            self.extend([Gate("x", gate.qubits[1:], part=gate.part)])
         return True
 
     def _find_partner(self, gate: Gate) -> int | None:
         """The latest gate that could undo this one, as seen along its last wire."""
         axis, inverse = _AXES[gate.name][-1], _INVERSE[gate.name]
-        for index, other_axis in reversed(self._on_wire[gate.qubits[-1]][-_LOOK_BACK:]):
-            other = self.gates[index]
-            assert other is not None
-            if other.name == inverse and other.bit is None and _same_qubits(gate, other):
-                return index
+        for index, other_axis, name in reversed(self._on_wire[gate.qubits[-1]][-_LOOK_BACK:]):
+            if name == inverse:
+                other = self.gates[index]
+                assert other is not None
+                if other.bit is None and _same_qubits(gate, other):
+                    return index
             if other_axis != axis or axis == "-":
                 break
         return None

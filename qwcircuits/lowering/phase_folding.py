@@ -5,7 +5,9 @@ Paulis. Two with the same product merge if it commutes with all that lies betwee
 Chen, 2019). That includes the folding of phases on equal parities.
 """
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import count
 
 from qwcircuits.blocks import GATES, Gate
 from qwcircuits.lowering.angles import add_phases, eighths
@@ -30,7 +32,7 @@ class _Folder:
     def __init__(self) -> None:
         self.gates: list[Gate | None] = []
         self.phase = 0.0
-        self._frame: dict[int, list[_Pauli]] = {}
+        self._frames: defaultdict[int, list[_Pauli]] = defaultdict(_untouched().__next__)
         """Each wire's X and Z, in terms of the Paulis at the start."""
         self._axes: list[tuple[int, int]] = []
         """The Paulis that the gates other than Cliffords are made of, in order."""
@@ -38,41 +40,38 @@ class _Folder:
         """The phases about each axis: the place in `gates`, the place in `_axes`, and k."""
 
     def add(self, gate: Gate) -> None:
-        if gate.name == "gphase":
-            self.phase = add_phases(self.phase, gate.params[0])
+        name, qubits, params, bit, _ = gate
+        if name == "gphase":
+            self.phase = add_phases(self.phase, params[0])
             return
-        for wire in gate.qubits:
-            if wire not in self._frame:
-                bit = 1 << len(self._frame)
-                self._frame[wire] = [(bit, 0, 0), (0, bit, 0)]
-        frames = [self._frame[wire] for wire in gate.qubits]
-        name = gate.name if gate.bit is None else None
-        if name == "p":
-            self._add_phase(gate, frames[0])
+        frames, kind = self._frames, name if bit is None else None
+        if kind == "p":
+            self._add_phase(gate, frames[qubits[0]])
             return
         self.gates.append(gate)
-        if name == "cx":
-            control, target = frames
+        if kind == "cx":
+            control, target = frames[qubits[0]], frames[qubits[1]]
             control[0], target[1] = _times(control[0], target[0]), _times(control[1], target[1])
-        elif name == "h":
-            frames[0].reverse()
-        elif name == "x":
-            frames[0][1] = _times(frames[0][1], (0, 0, 2))
-        elif name == "cz":
-            first, second = frames
+        elif kind == "h":
+            frames[qubits[0]].reverse()
+        elif kind == "x":
+            frame = frames[qubits[0]]
+            frame[1] = _times(frame[1], (0, 0, 2))
+        elif kind == "cz":
+            first, second = frames[qubits[0]], frames[qubits[1]]
             first[0], second[0] = _times(first[0], second[1]), _times(second[0], first[1])
         else:
             axes = "z" if gate.name == "measure" else GATES[gate.name].axes
-            for (x, z), axis in zip(frames, axes, strict=True):
+            for (x, z), axis in zip(map(frames.__getitem__, qubits), axes, strict=True):
                 paulis = [x] if axis == "x" else [z] if axis == "z" else [x, z]
                 self._axes += [pauli[:2] for pauli in paulis]
 
     def _add_phase(self, gate: Gate, frame: list[_Pauli]) -> None:
         (angle,) = gate.params
         axis, sign = frame[1][:2], frame[1][2]
-        if eighths(angle) not in (0, 2, 4, 6):
-            angle = add_phases(angle, self._take_earlier(axis, sign))
-        turns = eighths(angle)
+        if (turns := eighths(angle)) not in (0, 2, 4, 6):
+            angle = add_phases(angle, self._take_earlier(axis, sign) if axis in self._open else 0.0)
+            turns = eighths(angle)
         if turns in (0, 2, 4, 6):
             for _ in range(turns // 2):  # S†·X·S = −i·X·Z
                 frame[0] = _times(_times(frame[0], frame[1]), (0, 0, 3))
@@ -84,7 +83,7 @@ class _Folder:
 
     def _take_earlier(self, axis: tuple[int, int], sign: int) -> float:
         """Remove the last phase about this axis if it can move here, and return its angle."""
-        if not self._open.get(axis):
+        if not self._open[axis]:
             return 0.0
         index, place, sign_then = self._open[axis][-1]
         x, z = axis
@@ -103,6 +102,11 @@ class _Folder:
             return angle
         self.phase = add_phases(self.phase, angle)  # θ·(1 − x) = θ − θ·x
         return -angle
+
+
+def _untouched() -> Iterator[list[_Pauli]]:
+    """The X and Z of one new wire after another."""
+    return ([(1 << place, 0, 0), (0, 1 << place, 0)] for place in count())
 
 
 def _times(left: _Pauli, right: _Pauli) -> _Pauli:

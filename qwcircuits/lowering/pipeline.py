@@ -8,6 +8,7 @@ array only the few patterns are lowered.
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from itertools import groupby
+from operator import attrgetter, countOf
 
 from qwcircuits.blocks import Block, Call, Gate, Op
 from qwcircuits.blocks.arrays import GateArray
@@ -34,6 +35,7 @@ _OPTIMISING_ROUNDS = 3
 # can part two CX that would have merged, so the basis "cx" also tries a second place. Its value is
 # arbitrary, but is no simple fraction, where a symmetric body would have the same gates again.
 _MIDDLE_CUT, _SECOND_CUT = 0.5, 0.29
+_NAME = attrgetter("name")
 
 
 class Lowering:
@@ -162,7 +164,7 @@ def _simplify(gates: list[Gate]) -> list[Gate]:
     gates = cancel(gates)
     for _ in range(_OPTIMISING_ROUNDS):
         folded = fold_phases(gates)
-        if sum(gate.name == "p" for gate in folded) == sum(gate.name == "p" for gate in gates):
+        if countOf(map(_NAME, folded), "p") == countOf(map(_NAME, gates), "p"):
             return folded
         gates = cancel(folded)
         if len(gates) == len(folded):
