@@ -42,7 +42,8 @@ def group_sums(groups: NDArray[Any], weights: NDArray[Any], count: int = 0) -> N
     [1.0]
     """
     totals = np.bincount(groups, weights, count).astype(float, copy=False)
-    above = 2 * totals[groups]
-    multiples = (weights + above) - above
+    above = (2 * totals).take(groups)
+    multiples = weights + above
+    multiples -= above
     totals[:] = np.bincount(groups, multiples, count)
     return totals + np.bincount(groups, weights - multiples, count)

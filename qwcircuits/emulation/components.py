@@ -19,11 +19,13 @@ _LOOK_AHEAD = 48
 class Cut(NamedTuple):
     """The first `length` stages, and a label for each input row that those it mixes with share.
 
-    With `in_effect`, rows with different labels may meet on the way, in terms that cancel.
+    The `largest` number of rows share one label. With `in_effect`, rows with different labels may
+    meet on the way, in terms that cancel.
     """
 
     length: int
     labels: np.ndarray
+    largest: int
     in_effect: bool = False
 
 
@@ -46,7 +48,7 @@ def cuts(
         if not isinstance(stage, Branching):
             rows = stage.apply(rows, budget)
             continue
-        cut = Cut(length, parent.copy())
+        cut = Cut(length, parent.copy(), largest)
         rows, groups = stage.apply_in_groups(rows, budget)
         if groups.in_place and size_in_place == len(stage.written):  # The same groups as before.
             growth, joined = 0, 1
@@ -66,7 +68,7 @@ def cuts(
         if patience < 0 and not to_the_end:
             break
     else:
-        found["whole"] = Cut(len(stages), parent)
+        found["whole"] = Cut(len(stages), parent, largest)
     if "cheap" in found and found["calmest"].length < found["cheap"].length:
         del found["calmest"]
     ranked = [found[kind] for kind in ("whole", "calmest", "cheap", "narrow") if kind in found]
@@ -77,8 +79,8 @@ def cut_in_effect(length: int, count: int, inputs: np.ndarray, outputs: np.ndarr
     """The components of a matrix with entries at (`outputs`, `inputs`), if most are small."""
     parent, sizes = np.arange(count, dtype=np.int32), np.ones(count, np.int32)
     none_out = np.zeros(outputs.max() + 1, np.int64)
-    _, growth, _ = _join(parent, sizes, inputs.astype(np.int32), outputs, none_out)
-    return Cut(length, parent, in_effect=True) if growth <= count << MOST_TARGETS else None
+    _, growth, largest = _join(parent, sizes, inputs.astype(np.int32), outputs, none_out)
+    return Cut(length, parent, largest, in_effect=True) if growth <= count << MOST_TARGETS else None
 
 
 @inner_subroutine

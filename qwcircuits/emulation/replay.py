@@ -100,17 +100,20 @@ class Replay:
         self._phase, self._norm = leading if stays_real else 1 + 0j, norm(self._x)
         return True
 
-    def image(self, vector: np.ndarray, factor: complex) -> np.ndarray:
-        """A step of a vector with an entry for each key, times `factor`. It unloads the state."""
-        result = np.empty(len(vector), np.complex128)
-        parts = [(vector.real, result.real), (vector.imag, result.imag)]
-        self._begin(np.dtype(float if self._is_real else complex))
-        for before, after in parts if self._is_real else [(vector, result)]:
-            self._x[self._addresses] = before
-            self._run_tables()
-            after[:] = self._x[self._addresses]
-        result *= self._step_phase * factor
-        return result
+    def error(self, before: np.ndarray, after: np.ndarray, phase: complex) -> float:
+        """How far a step of the random state `before` is from `after` times `phase`, for its norm.
+
+        Real tables are held to the real parts, where an imaginary entry of the gates' matrix shows
+        as well. This unloads the state.
+        """
+        if (factor := phase / self._step_phase) != 1:
+            after = after * factor
+        if self._is_real:
+            before, after = before.real, after.real
+        self._begin(before.dtype)
+        self._x[self._addresses] = before
+        self._run_tables()
+        return _rough_norm(self._x.take(self._addresses) - after) / _rough_norm(before)
 
     def _begin(self, dtype: np.dtype) -> None:
         self._x, self._y = _two_vectors(self._size, dtype)
@@ -154,7 +157,7 @@ class Replay:
         Gates keep the norm, and rounded tables stretch it a little in every step, so it is set
         back to that of the state that was loaded.
         """
-        values = self._x[self._addresses]
+        values = self._x.take(self._addresses)
         sizes = np.abs(values)
         factor = self._phase * (self._norm / (norm(sizes) or 1))
         small = sizes <= tolerance
@@ -162,6 +165,10 @@ class Replay:
             return Rows(self._keys.copy(), values * factor), 0.0
         rows = Rows(self._keys, values * factor).take(np.flatnonzero(~small))
         return rows, float(np.sqrt(np.square(sizes[small]).sum()))
+
+
+def _rough_norm(vector: np.ndarray) -> float:
+    return abs(np.einsum("i,i", vector.conj(), vector)) ** 0.5
 
 
 def _of_type(table: Table, dtype: np.dtype) -> Table:

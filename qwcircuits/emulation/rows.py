@@ -96,12 +96,6 @@ class KeyIndex:
             self._table = _table_for(min(4 * self._count, len(self._keys)))
             _number(self.keys, mask, self._table, self._keys, 0, np.empty(self._count, np.int64))
 
-    def find(self, keys: np.ndarray) -> np.ndarray:
-        """The number of each key, or -1 for one that has none."""
-        numbers, mask = np.empty(len(keys), np.int64), np.full(keys.shape[1], ~np.uint64(0))
-        _number(keys, mask, self._table, self.keys, self._count, numbers)
-        return numbers
-
 
 def _table_for(count: int) -> np.ndarray:
     """At least twice as many slots, each 0 or one more than a key's number."""
@@ -112,7 +106,7 @@ def find(keys: np.ndarray, among: np.ndarray) -> np.ndarray:
     """Where each key stands `among` distinct keys, or -1."""
     index = KeyIndex(*among.shape)
     index.add(among)
-    return index.find(keys)
+    return index.add(keys)
 
 
 class Partition:
@@ -133,7 +127,7 @@ class Partition:
 
     def grid(self, parts: np.ndarray) -> np.ndarray:
         """For parts of one size: the row at [place, part]."""
-        return self.rows[np.arange(self.sizes[parts[0]])[:, None] + self.starts[parts]]
+        return self.rows.take(np.arange(self.sizes[parts[0]])[:, None] + self.starts[parts])
 
 
 @Kernel

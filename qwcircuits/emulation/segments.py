@@ -123,10 +123,9 @@ def _checked(
     Many branching stages with short columns are mostly undoing one another, and the chain may then
     fall apart in the matrix itself.
     """
-    sizes = np.bincount(cut.labels)
-    if sizes.max() <= _CHAIN * _WIDE:
+    if cut.largest <= _CHAIN * _WIDE:
         return cut
-    members = np.flatnonzero(cut.labels == sizes.argmax())
+    members = np.flatnonzero(cut.labels == np.bincount(cut.labels).argmax())
     sample = members[[0, len(members) // 2, -1]]
     spread = len(prober.run(stages, Rows(keys[sample], prober.random(len(sample)))).keys)
     if _CHAIN * spread >= len(members):
@@ -147,17 +146,19 @@ class _Survey:
 
     def __init__(self, stages: Sequence[Stage], keys: np.ndarray, cut: Cut, prober: Prober) -> None:
         self._stages, self._keys, self._prober = stages, keys, prober
-        numbers = np.cumsum(cut.labels == np.arange(len(keys))) - 1
-        count = int(numbers[-1]) + 1
-        self._inputs = Partition(numbers[cut.labels], count)
+        roots = np.flatnonzero(cut.labels == np.arange(len(keys), dtype=np.int32))
+        count, numbers = len(roots), np.empty(len(keys), np.int64)
+        numbers[roots] = np.arange(count)
+        self._inputs = Partition(numbers.take(cut.labels), count)
 
         # Every component gets the same probe, so equal matrices give equal bits.
-        probe = prober.random(self._inputs.sizes.max())[self._inputs.place]
+        probe = prober.random(self._inputs.sizes.max()).take(self._inputs.place)
         run = prober.run_tagged if cut.in_effect else prober.run_labelled
         image, component = run(stages, Rows(keys.copy(), probe), self._inputs.part_of)
         self.output_keys = image.keys
-        self._outputs = Partition(component, count)
-        image.amplitudes[:] *= prober.random(self._outputs.sizes.max())[self._outputs.place]
+        is_in_place = component is self._inputs.part_of
+        self._outputs = self._inputs if is_in_place else Partition(component, count)
+        image.amplitudes[:] *= prober.random(self._outputs.sizes.max()).take(self._outputs.place)
         signatures = np.empty((count, 2), np.uint64)
         signatures[:, 0] = np.bincount(component, image.amplitudes.real, count).view(np.uint64)
         signatures[:, 1] = self._inputs.sizes << 32 | self._outputs.sizes
@@ -203,7 +204,8 @@ class _Survey:
 
     def _grids(self, family: int) -> tuple[np.ndarray, np.ndarray]:
         members = self._families.rows_of(np.array([family]))
-        return self._inputs.grid(members), self._outputs.grid(members)
+        inputs = self._inputs.grid(members)
+        return inputs, inputs if self._outputs is self._inputs else self._outputs.grid(members)
 
     def _entries(self, components: np.ndarray) -> Entries:
         """Run every basis state of these components, each tagged with its row."""

@@ -110,7 +110,9 @@ class SparseState:
         """
         if 1 << len(wires) <= 4 * len(self):
             values = self.read(wires)
-            codes = np.flatnonzero(np.bincount(values))
+            occurs = np.zeros(1 << len(wires), bool)
+            occurs[values] = True
+            codes = np.flatnonzero(occurs)
             return codes, group_sums(values, self.probabilities)[codes]
         places = range(0, max(len(wires), 1), _FIELD_BITS)
         fields = np.array([self.read(wires[place : place + _FIELD_BITS]) for place in places])

@@ -49,8 +49,8 @@ class _Reach(NamedTuple):
     """The keys within `depth` steps of those at `start`, or with None all that can be reached.
 
     `before` is a random state on them, `after` is that state a step later, and `dropped` is the
-    norm that the step dropped. `cuts` are known once the keys are in order, and an `index` may
-    number the keys.
+    norm that the step dropped. `cuts` are known once the keys are in order. `outputs` are the
+    keys that a run on all of them gave, with their places among them.
     """
 
     keys: np.ndarray
@@ -60,7 +60,7 @@ class _Reach(NamedTuple):
     after: np.ndarray
     dropped: float
     cuts: list[Cut] | None = None
-    index: KeyIndex | None = None
+    outputs: tuple[np.ndarray, np.ndarray] | None = None
 
 
 class _StillSpreading(Exception):
@@ -224,12 +224,8 @@ def _recorded(body: Unitary, rows: Rows, times: int, fewest: int, memory: int) -
 
 def _checked(replay: Replay, reach: _Reach, phase: complex, rows: Rows) -> Replay | None:
     """The tables loaded with `rows`, if they do to a random state what the gates did."""
-    norm = Rows(reach.keys, reach.before).norm
-    difference = replay.image(reach.before, phase.conjugate())
-    difference -= reach.after
-    error = Rows(reach.keys, difference).norm
-    replay.drop_rate = reach.dropped / norm
-    if not error <= TABLE_ERROR * norm:
+    replay.drop_rate = reach.dropped / Rows(reach.keys, reach.before).norm
+    if not replay.error(reach.before, reach.after, phase) <= TABLE_ERROR:
         return None
     replay.load(rows, reach.start)
     return replay
@@ -279,12 +275,13 @@ def _reach(
     limit = None if done == known else len(probes)
     if limit is not None and limit < fewest:
         raise _StillSpreading
-    before = np.concatenate([*probes, np.zeros(known - done)])
+    is_one_run = len(probes[0]) == known
+    before = probes[0] if is_one_run else np.concatenate([*probes, np.zeros(known - done)])
     after = np.zeros(known, np.complex128)
     for depth, (numbers, amplitudes) in enumerate(images):
         after[numbers] = after[numbers] + amplitudes if depth else amplitudes
     reach = _Reach(index.keys[:known], start, limit, before, after, prober.dropped)
-    return reach if limit else reach._replace(cuts=found, index=index)
+    return reach._replace(cuts=found, outputs=(image.keys, numbers)) if is_one_run else reach
 
 
 def _in_order(reach: _Reach, stages: Sequence[Stage], prober: Prober) -> _Reach:
@@ -298,7 +295,7 @@ def _in_order(reach: _Reach, stages: Sequence[Stage], prober: Prober) -> _Reach:
         before=reach.before[order],
         after=reach.after[order],
         cuts=prober.cuts(stages, keys, to_the_end=True),
-        index=None,
+        outputs=None,
     )
 
 
@@ -330,8 +327,9 @@ def _segments(
         if memory < 0:
             return None
         if not stages:
-            places = reach.index.find(outputs) if reach.index else find(outputs, reach.keys)
-            return [*chain, (segment, places)]
+            if reach.outputs and np.array_equal(outputs, reach.outputs[0]):
+                return [*chain, (segment, reach.outputs[1])]
+            return [*chain, (segment, find(outputs, reach.keys))]
         order = sort_keys(outputs)
         inputs = outputs.take(order, axis=0)
         chain.append((segment, _inverse(order)))

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qwcircuits import reference
+from qwcircuits.collecting import rarely_collecting
 from qwcircuits.errors import InputError
 from qwcircuits.execution.amplitudes import Amplitudes, labelled
 from qwcircuits.limits import MEMORY, format_count
@@ -85,6 +86,7 @@ class Result:
         self._probabilities, self._amplitudes = probabilities, amplitudes
 
     @cached_property
+    @rarely_collecting()
     def probabilities(self) -> Distribution:
         given = self._probabilities
         return given() if callable(given) else Distribution(given)

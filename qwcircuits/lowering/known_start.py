@@ -31,7 +31,7 @@ def _peel(
     call: Call, flatten: Callable[[Block], list[Op]], known: dict[int, int], out: list[Op]
 ) -> Call:
     """Write out the first rounds of a repeat, for as long as that saves Toffolis."""
-    body = [op._replace(part=op.part or call.part) for op in flatten(call.block)]
+    body = [op if op.part else op._replace(part=call.part) for op in flatten(call.block)]
     if len(body) > _LONGEST_ROUND_PEELED:
         return call
     for _ in range(min(call.times, _MOST_ROUNDS_PEELED)):
@@ -68,7 +68,7 @@ def _simplify(ops: Sequence[Op], known: dict[int, int]) -> list[Op]:
 
 
 def _without_known_controls(gate: Gate, known: dict[int, int]) -> Gate | None:
-    if gate.name not in _ON_FEWER_WIRES:
+    if gate.name not in _ON_FEWER_WIRES or known.keys().isdisjoint(gate.qubits):
         return gate
     controls = [
         q for q, axis in zip(gate.qubits, GATES[gate.name].axes, strict=True) if axis == "z"

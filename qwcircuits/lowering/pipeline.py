@@ -142,7 +142,7 @@ class Lowering:
                 if (cost := self._costly_gates(loop)) < least:
                     rounds = Call(Block(tuple(loop), body.name), call.times - 1)
                     least, ops = cost, [*head, rounds, *tail]
-        return [op._replace(part=op.part or call.part) for op in ops]
+        return [op if op.part else op._replace(part=call.part) for op in ops]
 
     def _costly_gates(self, ops: Sequence[Op]) -> int:
         if self._basis == "cx":
