@@ -118,14 +118,15 @@ class GateArray(Block):
                     if gate.qubits:
                         yield [*(row[place] for place in gate.qubits), *bits]
 
-    def rows(self) -> Iterator[tuple[int, int, int, int]]:
+    def rows(self, start: int = 0, stop: int | None = None) -> Iterator[tuple[int, int, int, int]]:
         """Each row's kind and three wires."""
-        for part in self._parts():
+        for part in self._parts(start, stop):
             yield from zip(self.kinds[part].tolist(), *self.wires[part].T.tolist(), strict=True)
 
-    def _parts(self) -> Iterator[slice]:
-        for start in range(0, len(self.kinds), _ROWS_AT_A_TIME):
-            yield slice(start, start + _ROWS_AT_A_TIME)
+    def _parts(self, start: int = 0, stop: int | None = None) -> Iterator[slice]:
+        stop = len(self.kinds) if stop is None else stop
+        for first in range(start, stop, _ROWS_AT_A_TIME):
+            yield slice(first, min(first + _ROWS_AT_A_TIME, stop))
 
     def gates(self) -> Iterator[Gate]:
         known: dict[tuple[int, ...], list[Gate]] = {}

@@ -4,8 +4,11 @@ The front holds the depth reached on each wire. A repeated block acts on it as a
 map, so after a few rounds it advances periodically, and the remaining rounds follow exactly.
 """
 
-from collections.abc import Container, Sequence
+from array import array as typed_array
+from collections.abc import Container, Iterable, MutableSequence, Sequence
 from typing import NamedTuple
+
+import numpy as np
 
 from qwcircuits.blocks.arrays import GateArray
 from qwcircuits.blocks.gates import Gate, Wires
@@ -13,6 +16,11 @@ from qwcircuits.blocks.tree import Block, Call
 
 # A cap on time, since each visit is a step of a Python loop. Past it the depth is an upper bound.
 _GATES_TO_VISIT = 1_000_000
+# The calls to NumPy for a run take as long as so many rows of an array take one by one.
+_SHORTEST_RUN = 48
+
+_Front = MutableSequence[int]
+_Row = tuple[int, int, int, int]
 
 
 class Depth(NamedTuple):
@@ -66,10 +74,12 @@ class _Walker:
 
     def bound(self, block: Block) -> int:
         if block not in self._bounds:
-            front = [0] * (2 * max(block.qubits, default=0) + 2)
+            size = 2 * max(block.qubits, default=0) + 2
             if isinstance(block, GateArray):
-                self._place_rows(block, front, None)
-            for op in () if isinstance(block, GateArray) else block.ops:
+                self._bounds[block] = self._of_array(block, size)
+                return self._bounds[block]
+            front = [0] * size
+            for op in block.ops:
                 if isinstance(op, Gate):
                     self._place(op, front, None)
                 elif wires := op.qubits:
@@ -84,7 +94,8 @@ class _Walker:
         if self._visits_left < 0:
             raise _TooLongError
         if isinstance(block, GateArray):
-            self._place_rows(block, front, wires)
+            rows = (block if wires is None else block.on(wires)).rows()
+            self._place_rows(block, rows, front, self._weights(block))
             return
         for op in block.ops:
             if isinstance(op, Gate):
@@ -92,7 +103,7 @@ class _Walker:
             else:
                 self._repeat(op if wires is None else op.on(wires), front)
 
-    def _place(self, gate: Gate, front: list[int], wires: Wires | None) -> None:
+    def _place(self, gate: Gate, front: _Front, wires: Wires | None) -> None:
         touched: Sequence[int] = gate.qubits if wires is None else [wires[q] for q in gate.qubits]
         if gate.bit is not None:
             touched = [*touched, ~(gate.bit if wires is None else wires[gate.bit])]
@@ -104,20 +115,46 @@ class _Walker:
         for wire in touched:
             front[wire] = level
 
-    def _place_rows(self, array: GateArray, front: list[int], wires: Wires | None) -> None:
-        """Nearly all rows are one gate from their first wire to their last, which is done here."""
-        is_plain = [[gate[1:4] for gate in each] == [((0, 2), (), None)] for each in array.patterns]
-        weights = [
-            self._counted is None or each[0].name in self._counted if each else 0
+    def _weights(self, array: GateArray) -> list[int | None]:
+        """For each pattern that is one gate from its first wire to its last, whether it counts."""
+        return [
+            self._counted is None or each[0].name in self._counted
+            if [gate[1:4] for gate in each] == [((0, 2), (), None)]
+            else None
             for each in array.patterns
         ]
-        for kind, first, middle, last in (array if wires is None else array.on(wires)).rows():
-            if is_plain[kind]:
+
+    def _place_rows(
+        self, array: GateArray, rows: Iterable[_Row], front: _Front, weights: list[int | None]
+    ) -> None:
+        for kind, first, middle, last in rows:
+            if (weight := weights[kind]) is not None:
                 one, other = front[first], front[last]
-                front[first] = front[last] = (one if one > other else other) + weights[kind]
+                front[first] = front[last] = (one if one > other else other) + weight
             else:
                 for gate in array.patterns[kind]:
                     self._place(gate, front, (first, middle, last))
+
+    def _of_array(self, array: GateArray, size: int) -> int:
+        """Its own depth. Nearly all its rows come in runs onto one wire, each a running maximum."""
+        kinds, (firsts, _, lasts), weights = array.kinds, array.wires.T, self._weights(array)
+        front = typed_array("q", bytes(8 * size))
+        levels = np.frombuffer(front, np.int64)
+        changes = np.flatnonzero((kinds[1:] != kinds[:-1]) | (lasts[1:] != lasts[:-1])) + 1
+        runs = np.column_stack([np.append(0, changes), np.append(changes, len(kinds))])
+        done = 0
+        for start, stop in runs[runs[:, 1] - runs[:, 0] >= _SHORTEST_RUN].tolist():
+            if (weight := weights[kinds[start]]) is None:
+                continue
+            self._place_rows(array, array.rows(done, start), front, weights)
+            controls, target, done = firsts[start:stop].astype(np.intp), int(lasts[start]), stop
+            rises = weight * np.arange(stop - start)
+            reached = levels[controls] - rises
+            reached[0] = max(reached[0], front[target])
+            levels[controls] = reached = np.maximum.accumulate(reached) + rises + weight
+            front[target] = int(reached[-1])
+        self._place_rows(array, array.rows(done), front, weights)
+        return max(front)
 
     def _repeat(self, call: Call, front: list[int]) -> None:
         if call.times < 3:

@@ -3,7 +3,7 @@
 from functools import cache
 
 from qwcircuits import reference
-from qwcircuits.blocks import Block, Call
+from qwcircuits.blocks import Block
 from qwcircuits.compiler.compiled import Compiled
 from qwcircuits.execution.sparse import check_memory
 from qwcircuits.limits import format_count
@@ -45,7 +45,6 @@ def _steps(compiled: Compiled) -> int:
 
     @cache
     def repeats(block: Block) -> int:
-        calls = (op for op in block.ops if isinstance(op, Call))
-        return sum(op.times * (repeats(op.block) or op.times > 1) for op in calls)
+        return sum(op.times * (repeats(op.block) or op.times > 1) for op in block.calls)
 
     return repeats(compiled.emitted.construction.block)

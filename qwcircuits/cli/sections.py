@@ -24,6 +24,8 @@ _SOURCES = {
 }
 _OUTCOMES_SHOWN = 8
 _ITEMS_SHOWN = 8
+# Past this, compiling for the two other bases takes seconds, and longer than the run.
+_MOST_OPS_COMPARED = 10_000
 
 
 def show_problem(report: Report, problem: "Problem") -> None:
@@ -41,17 +43,23 @@ def show_problem(report: Report, problem: "Problem") -> None:
 
 
 def show_costs(report: Report, program: "Program", *, in_detail: bool) -> None:
+    """A run's text does not wait for a large problem to be compiled for the other bases."""
     from qwcircuits.compiler.pipeline import costs_by_basis
+    from qwcircuits.lowering import BASES
 
+    basis, built = program.options.basis, program.compiled.emitted.construction
+    compares = in_detail or report.as_json or built.ops <= _MOST_OPS_COMPARED
     with waiting("Counting gates"):
-        costs, basis = costs_by_basis(program.compiled), program.options.basis
+        costs = costs_by_basis(program.compiled, BASES if compares else [basis])
     rows = [
         (label, *(write_figure(getattr(c, name), c.inexact.get(name)) for c in costs.values()))
         for name, label in FIGURES.items()
     ]
     kinds = {kind for cost in costs.values() for kind in cost.inexact.values()}
     report.section(
-        f"Cost in each basis (the circuit is in {basis})",
+        f"Cost in each basis (the circuit is in {basis})"
+        if compares
+        else f"Cost in {basis} (--cost-only compiles for the other bases too)",
         *table([("", *costs), *rows]),
         *(f"  {sign} marks {meaning}" for kind, (sign, meaning) in SIGNS.items() if kind in kinds),
         basis=basis,

@@ -1,5 +1,6 @@
 """From a problem to a compiled circuit: resolve defaults, build candidates, keep the cheapest."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from qwcircuits import reference
@@ -46,10 +47,10 @@ def device_candidates(problem: Problem, options: CompileOptions) -> list[Compile
 
 
 @rarely_collecting()
-def costs_by_basis(compiled: Compiled) -> dict[str, Cost]:
-    """The circuit's cost, and that of the same problem compiled for each other basis."""
+def costs_by_basis(compiled: Compiled, bases: Sequence[str] = BASES) -> dict[str, Cost]:
+    """The circuit's cost, and that of the same problem compiled for each other one of `bases`."""
     costs = {}
-    for basis in BASES:
+    for basis in bases:
         if basis == compiled.options.basis:
             costs[basis] = cost_of(compiled.emitted)
             continue

@@ -7,15 +7,16 @@ together, in vector loops over the places that any of them fills.
 
 import math
 from collections.abc import Container, Sequence
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from qwcircuits.blocks import Wires
-from qwcircuits.emulation.matrices import Table
+from qwcircuits.emulation.matrices import IDENTITY, Table
 from qwcircuits.emulation.native import Kernel, inner_subroutine, lowest_bit, subroutine
 from qwcircuits.emulation.rows import Budget, KeyIndex, Rows, TooManyRows, bytes_per_row
+from qwcircuits.emulation.rowwise import Operations
 
 MOST_TARGETS = 5
 """More wires in a pass would save hashing, and waste arithmetic on zeros."""
@@ -53,6 +54,20 @@ class Multiplexer(NamedTuple):
         return self._replace(table=tuple(table))
 
 
+def operations_of(gates: Sequence[Multiplexer]) -> Operations:
+    """One operation for each value of a multiplexer's controls."""
+    columns = max(len(gate.controls) for gate in gates)
+    table: list[list[int]] = []
+    matrices = []
+    for wires, target, choices in gates:
+        for value, matrix in enumerate(choices):
+            if matrix != IDENTITY:
+                controls = [2 * wire + (value >> place & 1) for place, wire in enumerate(wires)]
+                table.append([len(table), target, *controls, *[-1] * (columns - len(wires))])
+                matrices.append(matrix)
+    return Operations(np.array(table, np.int32), np.array(matrices, np.complex128))
+
+
 class Groups(NamedTuple):
     """The group of each row that went in, and the number of rows that each group gave out.
 
@@ -80,7 +95,8 @@ class Branching:
         wires = sorted({gate.target for gate in gates})
         most_controls = max(len(gate.controls) for gate in gates)
         self.written = wires
-        self._wires = np.array(wires)
+        self.wires = {*wires, *(wire for gate in gates for wire in gate.controls)}
+        self._targets = np.array(wires)
         self._strides = np.array([1 << wires.index(gate.target) for gate in gates])
         self._matrices = np.zeros((len(gates), 1 << most_controls, 4), np.complex128)
         self._controls = np.full((len(gates), most_controls), -1)
@@ -99,6 +115,10 @@ class Branching:
     def __len__(self) -> int:
         return len(self.gates)
 
+    @cached_property
+    def operations(self) -> Operations:
+        return operations_of(self.gates)
+
     def apply(self, rows: Rows, budget: Budget) -> Rows:
         return self.apply_in_groups(rows, budget)[0]
 
@@ -108,7 +128,7 @@ class Branching:
         place_keys = self._keys_of_places(words)
         if count >= _FEWEST_ROWS_IN_PLACE and not count % len(place_keys):
             places = np.empty(count, np.uint8)
-            if _are_in_full_groups(rows.keys, self._wires, ~place_keys[-1], places):
+            if _are_in_full_groups(rows.keys, self._targets, ~place_keys[-1], places):
                 return self._in_place(rows, places, budget)
         row_bytes = bytes_per_row(words)
         held = count * (row_bytes + 8 * words + _INDEX_BYTES)
@@ -117,7 +137,7 @@ class Branching:
         index = KeyIndex(count, words)
         group = index.add(rows.keys, ~place_keys[-1])
         # Pages that are never written take no memory, so there is room for the worst case.
-        room = min(len(index) << len(self._wires), (budget.memory - held) // row_bytes, MOST_ROWS)
+        room = min(len(index) << len(self._targets), (budget.memory - held) // row_bytes, MOST_ROWS)
         after = Rows(np.empty((room, words), np.uint64), np.empty(room, np.complex128))
         sizes = np.empty(len(index), np.int64)
         gates = self._strides, self._controls, self._choices, self._matrices
@@ -125,7 +145,7 @@ class Branching:
             *rows,
             group,
             index.keys,
-            self._wires,
+            self._targets,
             place_keys,
             *gates,
             budget.tolerance,
@@ -139,7 +159,7 @@ class Branching:
 
     def _in_place(self, rows: Rows, places: np.ndarray, budget: Budget) -> tuple[Rows, Groups]:
         """Rows that an earlier pass on these wires has left together need no hashing or copying."""
-        size, gates = 1 << len(self._wires), (self._strides, self._controls, self._choices)
+        size, gates = 1 << len(self._targets), (self._strides, self._controls, self._choices)
         sizes = np.full(len(rows.keys) // size, size)
         group = np.arange(len(sizes), dtype=np.int32).repeat(size)
         if not _branch_in_place(*rows, places, size, *gates, self._matrices, budget.tolerance):
@@ -152,9 +172,9 @@ class Branching:
     def _keys_of_places(self, words: int) -> np.ndarray:
         """The bits that each place in the dense vector stands for."""
         if words not in self._place_keys:
-            places = np.arange(1 << len(self._wires), dtype=np.uint64)
+            places = np.arange(1 << len(self._targets), dtype=np.uint64)
             keys = np.zeros((len(places), words), np.uint64)
-            for digit, wire in enumerate(self._wires.tolist()):
+            for digit, wire in enumerate(self._targets.tolist()):
                 keys[:, wire // 64] |= (places >> digit & 1) << wire % 64
             self._place_keys[words] = keys
         return self._place_keys[words]

@@ -5,6 +5,8 @@ the rows are split by a wire that the gates only read, the gates are specialised
 so on down. Where the wire is a bit of the table's index, each half keeps half of the gates.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from qwcircuits.emulation.rows import Budget, Rows, TooManyRows
@@ -23,8 +25,8 @@ _PATIENCE = 4
 class Cascade:
     """A stage of any gates, which is quick if each row needs few of them."""
 
-    def __init__(self, operations: Operations) -> None:
-        self._operations = operations
+    def __init__(self, operations: Operations, wires: Iterable[int]) -> None:
+        self._operations, self.wires = operations, set(wires)
 
     def __len__(self) -> int:
         return len(self._operations.table)

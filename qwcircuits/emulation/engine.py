@@ -16,6 +16,7 @@ from qwcircuits.emulation.progress import Progress
 from qwcircuits.emulation.replay import Replay
 from qwcircuits.emulation.rows import Budget, Rows, TooManyRows
 from qwcircuits.emulation.schedule import Loop, Node, Observe, as_unitary, schedule
+from qwcircuits.emulation.spectators import run_as_table
 from qwcircuits.emulation.state import TOLERANCE, SparseState, starting_state, words_for
 from qwcircuits.emulation.stretch import Forget, Step, Stretch, Unitary
 from qwcircuits.emulation.tracing import Tracer
@@ -239,6 +240,8 @@ class Run:
             held -= _bytes_of(branch)
             self._budget.memory = self._memory - held
             index = 0
+            if whole := run_as_table(stages, branch.rows, self._budget):
+                index, branch.rows = len(stages), whole
             while index < len(stages):
                 index, branch.rows = advance(stages, index, branch.rows, self._budget)
                 passed = number * len(stages) + index

@@ -96,7 +96,7 @@ class Fuser:
                 self.extend_classical(piece)
             elif isinstance(piece, Rotations):
                 self.release(piece.wires)
-                self.passes.cascade(Cascade(piece.operations))
+                self.passes.cascade(Cascade(*piece))
             else:
                 self._extend_by_words(piece)
 

@@ -87,8 +87,10 @@ class Permutation:
         self._terms[:, : terms.shape[1]] = terms
         written = targets[is_flip]
         touched = np.concatenate([table[:, 2:].ravel(), written, summed])
+        touched = np.flatnonzero(np.bincount(touched[touched >= 0]))
+        self.wires = set(touched.tolist())
         self._written = np.flatnonzero(np.bincount(written // 64))
-        self._read = np.flatnonzero(np.bincount(touched[touched >= 0] // 64))
+        self._read = np.flatnonzero(np.bincount(touched // 64))
         table[:, 2:] += _FIRST_WIRE
         table[kinds != TURN, 1] += _FIRST_WIRE
         # Where `_find_parities` leaves each.

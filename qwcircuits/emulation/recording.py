@@ -10,14 +10,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from qwcircuits.emulation.branching import Multiplexer
+from qwcircuits.emulation.branching import Multiplexer, operations_of
 from qwcircuits.emulation.cascade import Cascade
-from qwcircuits.emulation.matrices import IDENTITY
 from qwcircuits.emulation.passes import Stage
 from qwcircuits.emulation.permutation import Permutation
 from qwcircuits.emulation.replay import Replay
 from qwcircuits.emulation.rows import Budget, KeyIndex, Partition, Rows, TooManyRows, find, key_of
-from qwcircuits.emulation.rowwise import Operations, Sums, run_rowwise
+from qwcircuits.emulation.rowwise import Sums, run_rowwise
 from qwcircuits.emulation.segments import Prober
 from qwcircuits.emulation.streams import TERMS, Table
 from qwcircuits.emulation.tables import phase_of_largest
@@ -96,7 +95,7 @@ class Recording:
         The groups keep their order, so that a sum on the tape stands near the sums that it adds up.
         """
         count, words = sums.keys.shape
-        operations, targets = _operations_of(gates), {gate.target for gate in gates}
+        operations, targets = operations_of(gates), {gate.target for gate in gates}
         if count <= _PIECE:
             sums.values[:] *= phases[:, None]
             return run_rowwise(operations, sums, budget, self._tape)
@@ -128,17 +127,3 @@ def _closing_first(gates: Sequence[Multiplexer], latest: dict[int, int]) -> Sequ
     if any(gate.controls for gate in gates):
         return gates
     return sorted(gates, key=lambda gate: -latest.get(gate.target, 0))
-
-
-def _operations_of(gates: Sequence[Multiplexer]) -> Operations:
-    """One operation for each value of a multiplexer's controls."""
-    columns = max(len(gate.controls) for gate in gates)
-    table: list[list[int]] = []
-    matrices = []
-    for wires, target, choices in gates:
-        for value, matrix in enumerate(choices):
-            if matrix != IDENTITY:
-                controls = [2 * wire + (value >> place & 1) for place, wire in enumerate(wires)]
-                table.append([len(table), target, *controls, *[-1] * (columns - len(wires))])
-                matrices.append(matrix)
-    return Operations(np.array(table, np.int32), np.array(matrices, np.complex128))

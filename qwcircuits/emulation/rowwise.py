@@ -41,7 +41,8 @@ class Operations(NamedTuple):
 class Sums(NamedTuple):
     """Rows whose amplitude `values[i, 0]` is the sum of `values[i, 1:]` times the `slots[i]`.
 
-    A term that is not used has the slot −1. Outside a recording there are no terms.
+    A term that is not used has the slot −1. Outside a recording there are no terms, and a row
+    may have several amplitudes, which the gates treat alike.
     """
 
     keys: np.ndarray
@@ -93,7 +94,7 @@ def _with_room(array: np.ndarray, rows: int) -> np.ndarray:
     return larger
 
 
-@partial(Kernel, work=lambda given: len(given[0]) * len(given[3]) // 4)  # gates and rows
+@partial(Kernel, work=lambda given: len(given[0]) * given[4].size // 4)  # gates and amplitudes
 def _run(
     table: np.ndarray,
     matrices: np.ndarray,
@@ -113,7 +114,7 @@ def _run(
     Returns the next operation, or −1 if a check failed, the numbers of rows and of sums on the
     tape, and the norm dropped.
     """
-    words, terms = keys.shape[1], slots.shape[1]
+    words, terms, columns = keys.shape[1], slots.shape[1], values.shape[1]
     chosen = np.empty(len(keys), np.int32)
     pairs = np.empty((len(keys), 2), np.int32)
     buckets = np.empty(2 * len(keys), np.int32)
@@ -134,8 +135,8 @@ def _run(
         if b == 0 and c == 0:
             for i in range(active):
                 factor = d if keys[chosen[i], column] & bit else a
-                for term in range(terms + 1):
-                    values[chosen[i], term] *= factor
+                for place in range(columns):
+                    values[chosen[i], place] *= factor
             continue
         if count + active > len(keys) or (terms and length + active > len(tape_slots)):
             return at, count, length, dropped
@@ -146,13 +147,13 @@ def _run(
                 for word in range(words):
                     keys[count, word] = keys[max(low, high), word]
                 keys[count, column] ^= bit
-                values[count, 0] = 0
+                for place in range(columns):
+                    values[count, place] = 0
                 for term in range(terms):
-                    values[count, term + 1], slots[count, term] = 0, -1
+                    slots[count, term] = -1
                 low, high = (count, high) if low < 0 else (low, count)
                 count += 1
-            zero, one = values[low, 0], values[high, 0]
-            values[low, 0], values[high, 0] = a * zero + b * one, c * zero + d * one
+            _turn(values[low], values[high], columns - terms, a, b, c, d)
             while terms:
                 size = _unite(values, slots, low, high, union, weights)
                 if size <= terms:
@@ -166,17 +167,35 @@ def _run(
 
         weight = 0.0
         for row in range(count - 1, -1, -1):
-            square = values[row, 0].real ** 2 + values[row, 0].imag ** 2
+            square, place = 0.0, 0
+            while place < columns - terms and square <= tolerance * tolerance:
+                square += values[row, place].real ** 2 + values[row, place].imag ** 2
+                place += 1
             if square <= tolerance * tolerance:
                 weight, count = weight + square, count - 1
                 for word in range(words):
                     keys[row, word] = keys[count, word]
-                values[row, 0] = values[count, 0]
+                for place in range(columns):
+                    values[row, place] = values[count, place]
                 for term in range(terms):
-                    values[row, term + 1] = values[count, term + 1]
                     slots[row, term] = slots[count, term]
         dropped += math.sqrt(weight)
     return len(table), count, length, dropped
+
+
+@inner_subroutine
+def _turn(
+    zeros: np.ndarray, ones: np.ndarray, count: int, a: complex, b: complex, c: complex, d: complex
+) -> None:
+    if a.imag == 0 and b.imag == 0 and c.imag == 0 and d.imag == 0:  # a third of the arithmetic
+        for i in range(count):
+            x, y = zeros[i], ones[i]
+            zeros[i] = complex(a.real * x.real + b.real * y.real, a.real * x.imag + b.real * y.imag)
+            ones[i] = complex(c.real * x.real + d.real * y.real, c.real * x.imag + d.real * y.imag)
+        return
+    for i in range(count):
+        x, y = zeros[i], ones[i]
+        zeros[i], ones[i] = a * x + b * y, c * x + d * y
 
 
 @inner_subroutine

@@ -13,6 +13,7 @@ import numpy as np
 from qwcircuits.emulation.branching import MOST_TARGETS, Branching
 from qwcircuits.emulation.components import Cut, cut_in_effect, cuts
 from qwcircuits.emulation.passes import Stage
+from qwcircuits.emulation.permutation import KeysTooNarrow
 from qwcircuits.emulation.rank_one import RankOne, as_rank_one
 from qwcircuits.emulation.rows import Budget, KeyIndex, Partition, Rows, TooManyRows, find
 from qwcircuits.emulation.tolerances import PROBE_ROUNDING
@@ -70,10 +71,15 @@ class Prober:
         self, stages: Sequence[Stage], rows: Rows, tags: np.ndarray
     ) -> tuple[Rows, np.ndarray]:
         """Run rows with different tags apart, and return each new row's tag."""
-        tagged = np.empty((len(tags), rows.keys.shape[1] + 1), np.uint64)
-        tagged[:, :-1], tagged[:, -1] = rows.keys, tags
+        count, words = rows.keys.shape
+        # The tags must lie past the ancillas too, which narrow keys leave out.
+        highest = max((max(stage.wires, default=0) for stage in stages), default=0)
+        tagged = np.zeros((count, max(words, highest // 64 + 1) + 1), np.uint64)
+        tagged[:, :words], tagged[:, -1] = rows.keys, tags
         keys, amplitudes = self.run(stages, Rows(tagged, rows.amplitudes))
-        return Rows(np.ascontiguousarray(keys[:, :-1]), amplitudes), keys[:, -1].astype(np.int64)
+        if keys[:, words:-1].any():
+            raise KeysTooNarrow
+        return Rows(np.ascontiguousarray(keys[:, :words]), amplitudes), keys[:, -1].astype(np.int64)
 
 
 class Family(NamedTuple):

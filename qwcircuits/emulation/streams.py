@@ -23,9 +23,10 @@ OFFSET = 4  # y[target + i] = c₀·x[a₀ + i] + c₁·x[a₁]
 REVERSE = 5  # y[target − i] = Σ c·x[a + i]
 GATHER = 6  # y[target + i] = x[a₀ + index[a₁ + i]]
 SQUARE = 7  # y[a₄₊ᵣ + i] = Σ c₄ᵣ₊ₖ·x[aₖ + i], for r and k below 4
-SQUARE_REVERSE = 8  # The same into y[a₄₊ᵣ − i].
-LISTED = 9  # x[target + i] = Σ c·x[a], over TERMS terms of its own for each i
-REFLECT = 10  # y[a₂ᵢ] = c₂ᵢ₊₁·(x[target + i] − 2c₂ᵢ·Σⱼ c₂ⱼ·x[target + j])
+SQUARE_HALF_REVERSE = 8  # The same, into y[a₄₊ᵣ − i] for the last two r.
+SQUARE_REVERSE = 9  # And for all four.
+LISTED = 10  # x[target + i] = Σ c·x[a], over TERMS terms of its own for each i
+REFLECT = 11  # y[a₂ᵢ] = c₂ᵢ₊₁·(x[target + i] − 2c₂ᵢ·Σⱼ c₂ⱼ·x[target + j])
 
 TERMS = 4
 """The terms of a listed sum. Four take two levels of gates with no more work than two."""
@@ -94,6 +95,8 @@ def _run(
             _reflect(x, y, target, length, addresses, coefficients, unsigned(term))
         elif kind == SQUARE:
             _square(x, y, length, addresses, coefficients, term)
+        elif kind == SQUARE_HALF_REVERSE:
+            _square_both_ways(x, y, length, addresses, coefficients, term)
         elif kind == SQUARE_REVERSE:
             _square_backwards(x, y, length, addresses, coefficients, term)
         elif length < _SHORT and kind in (COMBINE, SCRATCH, REVERSE):
@@ -212,7 +215,7 @@ def _combining(way: np.uint64) -> Callable[..., None]:
     return inner_subroutine(combine, forceinline=True, fastmath=_FAST_MATH)
 
 
-def _four_by_four(way: np.uint64) -> Callable[..., None]:
+def _four_by_four(way: np.uint64, other_way: np.uint64) -> Callable[..., None]:
     def square(
         x: np.ndarray, y: np.ndarray, length: np.uint64, a: np.ndarray, c: np.ndarray, k: int
     ) -> None:
@@ -227,20 +230,22 @@ def _four_by_four(way: np.uint64) -> Callable[..., None]:
             first = length - block if lap else np.uint64(0)
             count = (block if lap else length - length % block) if overlaps else length
             a0, a1, a2, a3 = a[k] + first, a[k + 1] + first, a[k + 2] + first, a[k + 3] + first
-            lag = way * first
-            b0, b1, b2, b3 = a[k + 4] + lag, a[k + 5] + lag, a[k + 6] + lag, a[k + 7] + lag
+            b0, b1 = a[k + 4] + way * first, a[k + 5] + way * first
+            b2, b3 = a[k + 6] + other_way * first, a[k + 7] + other_way * first
             for i in range(count):
                 p, q, r, s = x[a0 + i], x[a1 + i], x[a2 + i], x[a3 + i]
                 y[b0 + way * i] = m00 * p + m01 * q + m02 * r + m03 * s
                 y[b1 + way * i] = m10 * p + m11 * q + m12 * r + m13 * s
-                y[b2 + way * i] = m20 * p + m21 * q + m22 * r + m23 * s
-                y[b3 + way * i] = m30 * p + m31 * q + m32 * r + m33 * s
+                y[b2 + other_way * i] = m20 * p + m21 * q + m22 * r + m23 * s
+                y[b3 + other_way * i] = m30 * p + m31 * q + m32 * r + m33 * s
 
     return inner_subroutine(square, forceinline=True, fastmath=_FAST_MATH)
 
 
 _FAST_MATH = {"reassoc", "contract"}
 _combine, _combine_backwards = _combining(_FORWARDS), _combining(_BACKWARDS)
-_square, _square_backwards = _four_by_four(_FORWARDS), _four_by_four(_BACKWARDS)
+_square = _four_by_four(_FORWARDS, _FORWARDS)
+_square_both_ways = _four_by_four(_FORWARDS, _BACKWARDS)
+_square_backwards = _four_by_four(_BACKWARDS, _BACKWARDS)
 # The kernel allocates nothing, so it can do without reference counts.
 run_table = Kernel(_run, fastmath=_FAST_MATH, _nrt=False)

@@ -15,6 +15,7 @@ from qwcircuits.emulation.streams import (
     SCATTER,
     SCRATCH,
     SQUARE,
+    SQUARE_HALF_REVERSE,
     SQUARE_REVERSE,
     SUM,
     Instructions,
@@ -34,6 +35,8 @@ _SHORTEST_RUN = 24
 _SHORTEST_GATHER = 128
 # A longer sum in one accumulator would gather rounding error.
 _LONGEST_SUM = 2048
+# By the number of rows that are written backwards.
+_SQUARES = {0: SQUARE, 2: SQUARE_HALF_REVERSE, 4: SQUARE_REVERSE}
 
 
 class Layout:
@@ -186,16 +189,12 @@ def _streamed(
 
     if isinstance(matrix, RankOne):
         add(SCRATCH, np.full(len(tiles), sums), tiles, tile_sizes, None)
-    elif matrix.shape == (4, 4) and (runs := _long_runs(targets, tiles[:1])):
-        forwards, starts, lengths = runs
-        addresses = np.zeros((len(starts), matrix.size), np.int64)
-        addresses[:, :4], addresses[:, 4:8] = starts[:, None] + streams, targets[:, starts].T
-        kind = SQUARE if forwards else SQUARE_REVERSE
-        return _uniform(kind, addresses[:, 4], lengths, addresses, matrix.ravel() / phase)
+    elif square := _as_square(matrix / phase, streams, targets):
+        return square
     for row, addresses in enumerate(targets):
         if runs := _long_runs(addresses[None], tiles):
-            forwards, starts, lengths = runs
-            add(COMBINE if forwards else REVERSE, addresses[starts], starts, lengths, row)
+            (is_reversed,), starts, lengths = runs
+            add(REVERSE if is_reversed else COMBINE, addresses[starts], starts, lengths, row)
         else:
             buffers = np.full(len(tiles), buffer)
             add(SCRATCH, buffers, tiles, tile_sizes, row)
@@ -203,20 +202,36 @@ def _streamed(
     return _tile_after_tile(parts)
 
 
-def _long_runs(targets: np.ndarray, cuts: np.ndarray) -> tuple[bool, np.ndarray, np.ndarray] | None:
-    """Where all rows of `targets` count up, or all down, unless those runs are short.
+def _as_square(matrix: np.ndarray, streams: np.ndarray, targets: np.ndarray) -> Instructions | None:
+    """All rows of a 4×4 matrix at once, as on a square lattice, if their runs are long."""
+    if matrix.shape != (4, 4) or not (runs := _long_runs(targets, np.array([0]))):
+        return None
+    is_reversed, starts, lengths = runs
+    if not (kind := _SQUARES.get(int(is_reversed.sum()))):
+        return None
+    rows = np.argsort(is_reversed)
+    addresses = np.zeros((len(starts), matrix.size), np.int64)
+    addresses[:, :4] = starts[:, None] + streams
+    addresses[:, 4:8] = targets[rows[:, None], starts].T
+    return _uniform(kind, addresses[:, 4], lengths, addresses, matrix[rows].ravel())
 
-    Returns whether they count up, and their starts and lengths. One starts at each of `cuts`.
+
+def _long_runs(targets: np.ndarray, cuts: np.ndarray) -> tuple[np.ndarray, ...] | None:
+    """Where every row of `targets` counts up, or down if it mostly does, unless those are short.
+
+    Returns which rows count down, and the runs' starts and lengths. One starts at each of `cuts`.
     """
     members, steps = targets.shape[1], np.diff(targets)
-    up, down = (steps == 1).all(axis=0), (steps == -1).all(axis=0)
-    forwards = np.count_nonzero(up) >= np.count_nonzero(down)
-    breaks = np.append(True, ~(up if forwards else down))
+    up, down = steps == 1, steps == -1
+    ups, downs = (np.array(list(map(np.count_nonzero, each))) for each in (up, down))
+    is_reversed = ups < downs
+    up[is_reversed] = down[is_reversed]
+    breaks = np.append(True, ~up.all(axis=0))
     breaks[cuts] = True
     starts = np.flatnonzero(breaks)
     if len(starts) * _SHORTEST_RUN > max(members, _SHORTEST_RUN):
         return None
-    return bool(forwards), starts, np.diff(starts, append=members)
+    return is_reversed, starts, np.diff(starts, append=members)
 
 
 def _moved_out(

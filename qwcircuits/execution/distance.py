@@ -82,11 +82,17 @@ def _joined(
 ) -> tuple[NDArray[np.uint64], NDArray[np.int64], NDArray[np.int64]]:
     """The keys of both states, each once, and where the rows of each state are among them."""
     words = max(first.keys.shape[1], second.keys.shape[1])
-    keys = np.zeros((words, len(first) + len(second)), np.uint64)
-    keys[: first.keys.shape[1], : len(first)] = first.keys.T
-    keys[: second.keys.shape[1], len(first) :] = second.keys.T
-    distinct, rank = rank_columns(keys)
-    return keys[:, distinct].T, rank[: len(first)], rank[len(first) :]
+    # Most words of a wide key are clean ancillas, and their pages are then never written.
+    found = (np.flatnonzero(each.keys.any(axis=0)).tolist() for each in (first, second))
+    used = sorted({0}.union(*found))
+    columns = np.zeros((len(used), len(first) + len(second)), np.uint64)
+    for column, word in zip(columns, used, strict=True):
+        for part, each in zip(np.split(column, [len(first)]), (first, second), strict=True):
+            part[:] = each.keys[:, word] if word < each.keys.shape[1] else 0
+    distinct, rank = rank_columns(columns)
+    keys = np.zeros((words, len(distinct)), np.uint64)
+    keys[used] = columns[:, distinct]
+    return keys.T, rank[: len(first)], rank[len(first) :]
 
 
 def _phase(ours: Vector, theirs: Vector) -> complex:

@@ -67,12 +67,13 @@ class _Circuit:
 
     def _find_partner(self, gate: Gate) -> int | None:
         """The latest gate that could undo this one, as seen along its last wire."""
-        axis, inverse = _AXES[gate.name][-1], _INVERSE[gate.name]
+        axis, inverse, first = _AXES[gate.name][-1], _INVERSE[gate.name], gate.qubits[0]
         for index, other_axis, name in reversed(self._on_wire[gate.qubits[-1]][-_LOOK_BACK:]):
             if name == inverse:
                 other = self.gates[index]
                 assert other is not None
-                if other.bit is None and _same_qubits(gate, other):
+                # Along a run of CZ on one wire, this first test rules nearly all of them out.
+                if first in other.qubits and other.bit is None and _same_qubits(gate, other):
                     return index
             if other_axis != axis or axis == "-":
                 break

@@ -104,3 +104,16 @@ def test_buckets_of_rows_take_an_array_whose_ancilla_is_not_in_the_keys(monkeypa
     found = run_sparse(Block((turn, Call(array), turn)), 201, random_state())
     wanted = run_sparse(Block((turn, Gate("ccx", (0, 1, 2)), turn)), 201, random_state())
     assert found.difference(wanted) < 1e-12
+
+
+@pytest.mark.parametrize("counted", [None, {"t"}, {"cx", "ccx"}])
+def test_the_depth_of_long_runs_is_that_of_their_gates(counted, monkeypatch):
+    rng, rows = np.random.default_rng(0), []
+    for _ in range(40):
+        target, kind, length = rng.integers(30), rng.choice([1, 1, 2, 3]), rng.choice([1, 60, 200])
+        others = np.delete(np.arange(30), target)
+        rows += [(kind, *rng.choice(others, 2, replace=False), target) for _ in range(length)]
+    array = GateArray(CLASSICAL, np.array(rows)[:, 0], np.array(rows)[:, 1:])
+    wanted = depth(Block(array.ops), 30, counted).layers
+    monkeypatch.setattr("qwcircuits.blocks.depth._GATES_TO_VISIT", 0)
+    assert depth(array, 30, counted) == (wanted, True)

@@ -11,6 +11,8 @@ from qwcircuits.cli import foresight, main
 from qwcircuits.cli.app import app
 from qwcircuits.cli.help import examples_of
 from qwcircuits.cli.report import WIDTH, table
+from qwcircuits.compiler import pipeline
+from tests.emulation.circuits import calls
 
 COMMANDS = typer.main.get_command(app).commands
 
@@ -66,6 +68,16 @@ def test_huge_counts_are_short_in_text_and_exact_in_json(capsys):
     cost = json.loads(run(f"{command} --json", capsys).out)["cost"]
     assert cost["toffoli"] == 790 * 995610453248924340922087778488
     assert " 7.9e32 " in run(command, capsys).out
+
+
+def test_a_large_run_compiles_once_and_json_keeps_every_basis(capsys, monkeypatch):
+    monkeypatch.setattr("qwcircuits.cli.sections._MOST_OPS_COMPARED", 10)
+    command = "search torus:4x4 --mark 1,1"
+    assert "clifford+t" in run(f"{command} --cost-only", capsys).out
+    assert len(json.loads(run(f"{command} --json", capsys).out)["cost_by_basis"]) == 3
+    built = calls(monkeypatch, pipeline, "_candidates")
+    text = run(command, capsys).out
+    assert len(built) == 1 and "clifford+t" not in text and "--cost-only" in text
 
 
 def test_a_wide_table_keeps_every_cell():

@@ -59,3 +59,15 @@ def expected(block, start):
     for gate in block.gates():
         circuit.append(operation(gate), gate.qubits)
     return Statevector(dense(start)).evolve(circuit).data
+
+
+def calls(monkeypatch, owner, name):
+    """The arguments of each call from now on."""
+    seen, original = [], getattr(owner, name)
+
+    def watched(*given, **named):
+        seen.append(given)
+        return original(*given, **named)
+
+    monkeypatch.setattr(owner, name, watched)
+    return seen

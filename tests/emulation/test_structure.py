@@ -5,12 +5,21 @@ import pytest
 
 import qwcircuits as qw
 from qwcircuits.blocks import Block, Call, Gate
-from qwcircuits.emulation import SparseState, fusion, replay, run_sparse, streams, tracing
+from qwcircuits.emulation import SparseState, fusion, replay, run_sparse, streams, tables, tracing
 from qwcircuits.emulation.branching import Branching
 from qwcircuits.emulation.rank_one import RankOne, as_rank_one
 from qwcircuits.emulation.replay import Replay
+from qwcircuits.emulation.rows import sort_keys
 from qwcircuits.lowering import Lowering
-from tests.emulation.circuits import dense, expected, gates, random_block, random_state
+from tests.emulation.circuits import (
+    UNITARY,
+    calls,
+    dense,
+    expected,
+    gates,
+    random_block,
+    random_state,
+)
 
 BASES = ["toffoli", "clifford+t", "cx"]
 
@@ -243,3 +252,67 @@ def test_a_long_word_meets_a_controlled_frame_as_one_matrix(middle, monkeypatch)
     start = random_state(np.random.default_rng(3), 2)
     assert np.abs(dense(run_sparse(block, 2, start)) - expected(plain, start)).max() < 1e-13
     assert len(absorbed) < 10
+
+
+@pytest.mark.parametrize("width", [12, 13])
+def test_rows_in_full_groups_branch_in_place(width, monkeypatch):
+    rng, passes = np.random.default_rng(width), calls(monkeypatch, Branching, "_in_place")
+    between = "ccx 2 3 0; cz 1 7; t 0; cx 0 1; cx 4 5;"
+    turns = ["h 0; h 1;", "u(1,2,3) 0; ry(0.4) 1; cx 6 1; ry(0.9) 1;", "h 0; ry(1) 1;"]
+    block = Block(gates("ccx 0 1 9; ccx 0 1 9;".join(turn + between for turn in turns)))
+    start = random_state(rng, width)
+    assert np.abs(dense(run_sparse(block, width, start)) - expected(block, start)).max() < 1e-15
+    assert passes
+
+
+def test_rows_that_cancel_in_place_are_dropped(monkeypatch):
+    passes = calls(monkeypatch, Branching, "_in_place")
+    start = random_state(np.random.default_rng(0), 14, wires=range(1, 13))
+    block = Block(gates("h 0; cx 0 13; cz 13 5; cx 0 13; h 0"))
+    state = run_sparse(block, 14, start)
+    assert passes and len(state) == len(start) and state.dropped < 1e-15
+    assert np.abs(dense(state) - expected(block, start)).max() < 1e-15
+
+
+@pytest.mark.parametrize("words", [1, 3])
+@pytest.mark.parametrize("count", [1, 2, 1000])
+def test_keys_sort_as_numbers_with_some_wires_least(words, count):
+    rng = np.random.default_rng(count)
+    keys, least = (rng.integers(2**64, size=(n, words), dtype=np.uint64) for n in (count, 1))
+    keys[:, -1] &= np.uint64(0xF0000000000000F1)
+    assert np.array_equal(sort_keys(keys), np.lexsort(keys.T))
+    wanted = np.lexsort(np.hstack([keys & least, keys & ~least]).T)
+    assert np.array_equal(sort_keys(keys, least[0]), wanted)
+
+
+@pytest.mark.parametrize(
+    ("side", "coin"), [(32, "grover"), (32, "fourier"), (33, "fourier"), (50, "grover")]
+)
+def test_a_four_by_four_coin_is_replayed_in_one_loop(side, coin, monkeypatch):
+    monkeypatch.setattr(tables, "_SHORTEST_RUN", 2)
+    runs = calls(monkeypatch, replay, "run_table")
+    walk = qw.CoinedWalk(qw.Torus(side, side), coin=coin)
+    assert qw.compile(qw.SpatialSearch(walk, [(3, 5)], steps=15)).verify(engine="sparse").passed
+    kinds = {kind for _, _, instructions, *_ in runs for kind in instructions[:, 0].tolist()}
+    assert kinds & {*tables._SQUARES.values()}
+
+
+@pytest.mark.parametrize("names", [UNITARY, ["h", "ry", "cx", "ccx", "z", "x"]])
+@pytest.mark.parametrize("rows", [None, 6000])
+def test_spectator_wires_share_one_run(names, rows, monkeypatch):
+    rng, passes = np.random.default_rng(3), calls(monkeypatch, Branching, "apply")
+    touched = Call(random_block(rng, 6, 150, names), 1, (12, 0, 3, 4, 9, 7))
+    start = random_state(rng, 13, rows)
+    state = run_sparse(Block((touched,)), 13, start)
+    assert not passes and state.dropped < 1e-14
+    assert np.abs(dense(state) - expected(Block((touched,)), start)).max() < 1e-14
+
+
+def test_a_wrong_uncomputation_is_seen_in_one_column_of_spectators():
+    turns = "ry(0.3) 0; cx 0 1; ry(0.5) 1; cx 1 0;" * 6
+    block = Block(gates(turns + "ccx 0 1 2; h 2; measure 2; cz 0 1 if 2; x 2 if 2"))
+    clean = random_state(np.random.default_rng(0), 14, wires=[0, 1, *range(3, 14)])
+    keys = clean.keys.copy()
+    keys[5] |= np.uint64(4)
+    assert run_sparse(block, 14, clean).branches == 1
+    assert run_sparse(block, 14, SparseState(keys, clean.amplitudes, 14)).branches == 2

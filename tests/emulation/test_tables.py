@@ -12,22 +12,16 @@ from qwcircuits.emulation import (
     fusion,
     gate_arrays,
     native,
+    recording,
     rowwise,
     run_sparse,
     specialisation,
     tracing,
 )
 from qwcircuits.emulation.replay import Replay
-from tests.emulation.circuits import dense, expected, gates, random_block, random_state
+from tests.emulation.circuits import calls, dense, expected, gates, random_block, random_state
 
 CLASSICAL = ["x", "cx", "ccx", "z", "cz", "ccz", "s", "sdg", "t", "tdg"]
-
-
-def calls(monkeypatch, owner, name):
-    """The arguments of each call from now on."""
-    seen, original = [], getattr(owner, name)
-    monkeypatch.setattr(owner, name, lambda *given: seen.append(given) or original(*given))
-    return seen
 
 
 @pytest.fixture
@@ -48,12 +42,6 @@ def nested(rng, width, depth):
         return outer.ops
     inner = (*nested(rng, width, depth - 1), *nested(rng, width, depth - 1))
     return (*outer.ops, *inner[: rng.choice([1, len(inner)])], *outer.inverse.ops)
-
-
-def weighted(graph):
-    weights = np.random.default_rng(1).uniform(0.5, 2, graph.number_of_edges())
-    nx.set_edge_attributes(graph, dict(zip(graph.edges, weights, strict=True)), "weight")
-    return qw.CoinedWalk(graph, weighted=True)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -105,10 +93,12 @@ def test_random_cascades_agree_with_qiskit(rows, eager_cascades):
 
 
 @pytest.mark.parametrize("as_cascade", [False, True])
-def test_random_recordings_agree_with_qiskit(as_cascade, request, monkeypatch):
+@pytest.mark.parametrize("piece", [4, 4096])
+def test_random_recordings_agree_with_qiskit(piece, as_cascade, request, monkeypatch):
     if as_cascade:
         request.getfixturevalue("eager_cascades")
     monkeypatch.setattr(tracing, "_ways", lambda *_: ["record"])
+    monkeypatch.setattr(recording, "_PIECE", piece)
     rng, steps = np.random.default_rng(0), calls(monkeypatch, Replay, "step")
     for _ in range(10):
         steps.clear()
@@ -125,27 +115,6 @@ def test_an_uncomputed_flag_is_a_constant_again():
     operations, _ = gate_arrays._rotations(flag + after, kinds, gate_arrays._wires(flag + after))
     plan = specialisation.specialised(operations, np.arange(4, dtype=np.uint64)[:, None])
     assert plan.operations.table[:, :2].tolist() == [[rowwise.NOT, t] for t in (2, 3, 2, 4, 2)]
-
-
-@pytest.mark.parametrize(
-    "walk",
-    [
-        qw.CoinedWalk(nx.barabasi_albert_graph(300, 3, seed=1)),
-        qw.CoinedWalk(nx.connected_watts_strogatz_graph(257, 6, 0.1, seed=1)),
-        weighted(nx.barabasi_albert_graph(150, 2, seed=2)),
-        weighted(nx.wheel_graph(130)),
-    ],
-    ids=["scale-free", "small-world", "weighted", "weighted hub"],
-)
-@pytest.mark.sweep(3)
-def test_a_network_is_recorded_once_and_agrees_with_the_reference(walk, monkeypatch):
-    program = qw.compile(qw.SpatialSearch(walk, [5], steps=40))
-    recordings, surveys = (calls(monkeypatch, tracing, name) for name in ("Recording", "_surveyed"))
-    steps = calls(monkeypatch, Replay, "step")
-    state = program.final_state("sparse")
-    assert len(recordings) <= 2 and not surveys and len(steps) >= 39
-    assert steps[0][0]._size < 12 * len(state)
-    assert program.verify(engine="sparse").passed
 
 
 def test_a_listed_start_costs_each_row_a_few_gates(monkeypatch):

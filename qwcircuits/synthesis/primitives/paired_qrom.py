@@ -162,7 +162,7 @@ def toggle(shape: Shape, digits: Bits | None, low: int, measured: bool) -> GateA
         out.extend(menus[bit_of[lines]].reshape(-1, 4).compress(picked[lines].ravel(), axis=0))
         out.add(*flags, *((_UNAND, *each) for each in ands))
 
-    out.make_room(np.count_nonzero(picked))
+    out.make_room(int(np.count_nonzero(picked)))
     out.store()
     out.iterate(pairs, 1, visit)
     out.extend(menu[: 2 << low][changes[-1].ravel()])
@@ -198,7 +198,7 @@ def _unload(shape: Shape, digits: Bits | None, low: int) -> GateArray:
         rows[:, 1], rows[:, 3] = flag, shape.bits + bits
         out.extend(rows)
 
-    out.make_room(np.count_nonzero(terms))
+    out.make_room(int(np.count_nonzero(terms)))
     out.store()
     out.add(_addition(_ONE, one), *((_MEASURE, UNUSED, UNUSED, wire) for wire in outputs))
     out.iterate(highs, 0, visit)
