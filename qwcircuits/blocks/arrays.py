@@ -78,7 +78,7 @@ class GateArray(Block):
         vars(self)["inverse"], vars(other)["inverse"] = other, self
         return other
 
-    @property
+    @cached_property
     def calls(self) -> tuple[()]:
         return ()
 

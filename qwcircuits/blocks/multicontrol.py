@@ -24,8 +24,12 @@ _SHORTEST_GRADIENT = 14
 
 def emit_on(b: Emitter, name: str, controls: Literals, *targets: int, angle: float = 0) -> None:
     """One gate, with X gates around the controls that are negated."""
+    params = (angle,) if angle else ()
+    if not controls or min(controls) >= 0:
+        b.emit(name, *controls, *targets, params=params)
+        return
     b.flip_negated(controls)
-    b.emit(name, *map(wire_of, controls), *targets, params=(angle,) if angle else ())
+    b.emit(name, *map(wire_of, controls), *targets, params=params)
     b.flip_negated(controls)
 
 
@@ -136,7 +140,9 @@ def _apply(b: Emitter, controls: Literals, last: int, finish: Callable[[Literals
     Returns False, with nothing emitted, if there is no wire to work with.
     """
     most = 1 if b.plan.measured and len(controls) - 1 <= b.spare else 2
-    if len(controls) - most <= b.spare:
+    if len(controls) <= 1:  # most gates, which are spared the contexts below
+        finish(controls)
+    elif len(controls) - most <= b.spare:
         with narrowed(b, controls, most) as few:
             finish(few)
     elif b.spare:

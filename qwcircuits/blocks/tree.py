@@ -75,7 +75,7 @@ class Block:
         vars(inverse)["inverse"] = self  # so that undoing it again shares this block's lowering
         return inverse
 
-    @property
+    @cached_property
     def calls(self) -> Sequence[Call]:
         return [op for op in self.ops if isinstance(op, Call)]
 

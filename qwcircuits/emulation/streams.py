@@ -94,11 +94,11 @@ def _run(
         if kind == REFLECT:
             _reflect(x, y, target, length, addresses, coefficients, unsigned(term))
         elif kind == SQUARE:
-            _square(x, y, length, addresses, coefficients, term)
+            _square(x, y, length, addresses[term:], coefficients[term:])
         elif kind == SQUARE_HALF_REVERSE:
-            _square_both_ways(x, y, length, addresses, coefficients, term)
+            _square_both_ways(x, y, length, addresses[term:], coefficients[term:])
         elif kind == SQUARE_REVERSE:
-            _square_backwards(x, y, length, addresses, coefficients, term)
+            _square_backwards(x, y, length, addresses[term:], coefficients[term:])
         elif length < _SHORT and kind in (COMBINE, SCRATCH, REVERSE):
             way = _BACKWARDS if kind == REVERSE else _FORWARDS
             lag = unsigned(0)
@@ -217,21 +217,34 @@ def _combining(way: np.uint64) -> Callable[..., None]:
 
 def _four_by_four(way: np.uint64, other_way: np.uint64) -> Callable[..., None]:
     def square(
-        x: np.ndarray, y: np.ndarray, length: np.uint64, a: np.ndarray, c: np.ndarray, k: int
+        x: np.ndarray, y: np.ndarray, length: np.uint64, a: np.ndarray, c: np.ndarray
     ) -> None:
         """Four sums of the same four inputs, which are so read once and not four times."""
-        m00, m01, m02, m03 = c[k], c[k + 1], c[k + 2], c[k + 3]
-        m10, m11, m12, m13 = c[k + 4], c[k + 5], c[k + 6], c[k + 7]
-        m20, m21, m22, m23 = c[k + 8], c[k + 9], c[k + 10], c[k + 11]
-        m30, m31, m32, m33 = c[k + 12], c[k + 13], c[k + 14], c[k + 15]
         block = np.uint64(_VECTOR)
-        overlaps = length > block and length % block != 0
-        for lap in range(2 if overlaps else 1):
-            first = length - block if lap else np.uint64(0)
-            count = (block if lap else length - length % block) if overlaps else length
-            a0, a1, a2, a3 = a[k] + first, a[k + 1] + first, a[k + 2] + first, a[k + 3] + first
-            b0, b1 = a[k + 4] + way * first, a[k + 5] + way * first
-            b2, b3 = a[k + 6] + other_way * first, a[k + 7] + other_way * first
+        if length < block:  # too short to repay setting up a vector loop
+            i = np.uint64(0)
+            while i < length:
+                p, q, r, s = x[a[0] + i], x[a[1] + i], x[a[2] + i], x[a[3] + i]
+                for row in range(4):
+                    m, at = c[4 * row :], a[4 + row] + (way if row < 2 else other_way) * i
+                    y[at] = m[0] * p + m[1] * q + m[2] * r + m[3] * s
+                i += _FORWARDS
+            return
+        m00, m01, m02, m03 = c[0], c[1], c[2], c[3]
+        m10, m11, m12, m13 = c[4], c[5], c[6], c[7]
+        m20, m21, m22, m23 = c[8], c[9], c[10], c[11]
+        m30, m31, m32, m33 = c[12], c[13], c[14], c[15]
+        # Whole cache lines of the inputs, and a block at either end that overlaps them.
+        head = (block - a[0] % block) % block
+        tail, none = (length - head) % block, np.uint64(0)
+        for lap in range(3):
+            first = none if lap == 0 else head if lap == 1 else length - block
+            count = length - head - tail if lap == 1 else block if (tail if lap else head) else none
+            if not count:
+                continue
+            a0, a1, a2, a3 = a[0] + first, a[1] + first, a[2] + first, a[3] + first
+            b0, b1 = a[4] + way * first, a[5] + way * first
+            b2, b3 = a[6] + other_way * first, a[7] + other_way * first
             for i in range(count):
                 p, q, r, s = x[a0 + i], x[a1 + i], x[a2 + i], x[a3 + i]
                 y[b0 + way * i] = m00 * p + m01 * q + m02 * r + m03 * s

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from itertools import groupby
 from operator import attrgetter, countOf
+from typing import cast
 
 from qwcircuits.blocks import Block, Call, Gate, Op
 from qwcircuits.blocks.arrays import GateArray
@@ -196,10 +197,9 @@ def _per_segment(
 ) -> list[Op]:
     """Rewrite each call, and each run of gates between calls."""
     rewritten: list[Op] = []
-    for _, group in groupby(ops, type):
-        segment = list(group)
-        if gates := [op for op in segment if isinstance(op, Gate)]:
-            rewritten += on_gates(gates)
+    for kind, group in groupby(ops, type):
+        if kind is Gate:
+            rewritten += on_gates(cast(list[Gate], list(group)))
         else:
-            rewritten += [new for op in segment if isinstance(op, Call) for new in on_call(op)]
+            rewritten += [new for op in group if isinstance(op, Call) for new in on_call(op)]
     return rewritten

@@ -18,7 +18,8 @@ def translate_phases(gates: Iterable[Gate], precision: Fraction | None) -> Itera
             continue
         (angle,) = gate.params
         if (turns := eighths(angle)) is not None:
-            yield from (Gate(name, gate.qubits, part=gate.part) for name in _EXACT[turns])
+            for name in _EXACT[turns]:
+                yield Gate(name, gate.qubits, (), None, gate.part)
             continue
         yield Gate("gphase", (), (angle / 2,))
         if precision is None:
