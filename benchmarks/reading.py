@@ -3,10 +3,12 @@
     python -m benchmarks.reading [LAYOUT ...]
 
 Each layout is read with 10^4, 10^5 and 10^6 edges, and five edges to a vertex. Times are CPU
-seconds in a fresh process, as a command has, without its imports; the least of a few runs. The
-target is a ratio of at most 12 for ten times the edges. networkx's reader is there for scale.
+seconds in a fresh process, as a command has, without its imports. The sizes take turns, so that a
+busy spell slows them alike, and each time is the median of its runs. The target is a ratio of at
+most 12 for ten times the edges. networkx's reader is there for scale.
 """
 
+import json
 import sys
 import tempfile
 import time
@@ -20,7 +22,8 @@ import numpy as np
 
 from qwcircuits import read_graph
 
-RUNS = {10**4: 3, 10**5: 3, 10**6: 2}
+SIZES = 10**4, 10**5, 10**6
+ROUNDS = 5
 EDGES_PER_VERTEX = 5
 
 
@@ -31,6 +34,12 @@ def neighbours(edges):
     return "".join(f"{tail} {' '.join(map(str, heads))}\n" for tail, heads in lists.items())
 
 
+def matrix_market(edges):
+    order = len(edges) // EDGES_PER_VERTEX
+    head = f"%%MatrixMarket matrix coordinate pattern general\n{order} {order} {len(edges)}\n"
+    return head + "".join(f"{u + 1} {v + 1}\n" for u, v in edges)
+
+
 LAYOUTS = {
     "plain.txt": lambda edges: "".join(f"{u} {v}\n" for u, v in edges),
     "ids.csv": lambda edges: (
@@ -38,6 +47,9 @@ LAYOUTS = {
         + "".join(f"{row},p{u},p{v},{1 + (u + v) % 7}\n" for row, (u, v) in enumerate(edges))
     ),
     "lists.adjlist": neighbours,
+    "weights.tsv": lambda edges: "".join(f"{u}\t{v}\t{(u + v + 1) ** -0.5}\n" for u, v in edges),
+    "pairs.json": json.dumps,
+    "matrix.mtx": matrix_market,
 }
 LAYOUTS["plain.networkx"] = LAYOUTS["plain.txt"]
 
@@ -56,17 +68,18 @@ def seconds_to_read(path):
 
 
 def main(names):
-    print("| File |", " | ".join(f"{size:,} edges" for size in RUNS), "| Ratios |")
-    print("|---" * (len(RUNS) + 2) + "|")
+    print("| File |", " | ".join(f"{size:,} edges" for size in SIZES), "| Ratios |")
+    print("|---" * (len(SIZES) + 2) + "|")
     with tempfile.TemporaryDirectory() as folder:
         for name in names:
-            path, times = Path(folder, name), []
-            for size, runs in RUNS.items():
+            paths = [Path(folder, f"{size}-{name}") for size in SIZES]
+            for path, size in zip(paths, SIZES, strict=True):
                 ends = np.random.default_rng(1).integers(size // EDGES_PER_VERTEX, size=(size, 2))
                 path.write_text(LAYOUTS[name](ends.tolist()))
-                times.append(min(seconds_to_read(path) for _ in range(runs)))
+            times = np.median([list(map(seconds_to_read, paths)) for _ in range(ROUNDS)], axis=0)
             ratios = ", ".join(f"{more / less:.1f}" for less, more in pairwise(times))
-            print(f"| `{name}` |", " | ".join(f"{t:.3f} s" for t in times), f"| {ratios} |")
+            cells = " | ".join(f"{t:.3f} s" for t in times)
+            print(f"| `{name}` | {cells} | {ratios} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -57,20 +57,22 @@ class Column:
     @cached_property
     def labels(self) -> list[str]:
         """The cells, with 2.0 as 2 if all are whole numbers."""
-        whole = whole_labels(dict.fromkeys(self.cells)) if "." in "".join(self.cells) else None
-        return self.cells if whole is None else [whole[cell] for cell in self.cells]
+        first = next((cell for cell in self.cells if "." in cell), None)
+        whole = first and whole_labels([first]) and whole_labels(dict.fromkeys(self.cells))
+        return [whole[cell] for cell in self.cells] if whole else self.cells
 
     @cached_property
     def distinct(self) -> set[str]:
+        """A long column's set outgrows the cache, so the usual questions do without it."""
         return set(self.labels)
 
     @cached_property
     def holds_integers(self) -> bool:
-        return all(map(is_plain_integer, self.distinct))
+        return all(map(is_plain_integer, self.labels))
 
     @cached_property
     def holds_numbers(self) -> bool:
-        return all(is_decimal(cell) for cell in self.distinct if cell)
+        return all(map(is_decimal, filter(None, self.labels)))
 
     @cached_property
     def holds_times(self) -> bool:
@@ -78,11 +80,11 @@ class Column:
 
     @property
     def may_hold_vertices(self) -> bool:
-        if self.is_called(WEIGHT, TIME, _QUANTITY) or "" in self.distinct:
+        if self.is_called(WEIGHT, TIME, _QUANTITY) or "" in self.cells:
             return False
         return self.holds_integers or not (self.holds_numbers or self.holds_times)
 
-    @property
+    @cached_property
     def counts_rows(self) -> bool:
         labels = self.labels
         return (
@@ -191,7 +193,7 @@ def find_ends(columns: list[Column]) -> tuple[Column, Column]:
         return first, second
     third = rest[0]
     is_clock = first.is_called(TIME) or (first.holds_times and not first.shares(second))
-    is_id = first.is_called(ID) and len(first.distinct) == len(first.cells)
+    is_id = first.is_called(ID) and (first.counts_rows or len(first.distinct) == len(first.cells))
     if (is_clock or is_id or first.counts_rows) and are_paired(second.name, third.name):
         return second, third
     if not named and third.labels is not third.cells and second.labels is second.cells:

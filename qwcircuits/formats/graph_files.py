@@ -1,11 +1,10 @@
 """Reading a graph from a file in any supported format."""
 
-import gc
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 
 import networkx as nx
 
+from qwcircuits.collecting import not_collecting
 from qwcircuits.errors import InputError, require_choice, require_flag, require_integer
 from qwcircuits.formats.attributed_graphs import parse_gexf, parse_gml, parse_graphml
 from qwcircuits.formats.dimacs_graph import parse_dimacs
@@ -78,7 +77,7 @@ def read_graph(
     choice = None if columns is None else check_choice(columns)
     notes: list[str] = []
     text = read_text(path, notes=notes)
-    with naming(path), _without_garbage_collection():
+    with naming(path), not_collecting():
         if not text or text.isspace():
             raise InputError("The file is empty; give one with at least one edge.")
         if format is None and choice is None:
@@ -115,15 +114,3 @@ def _parse(text: str, options: TableOptions, graph_index: int | None, notes: lis
     return list_document(
         document, options._replace(format=None) if format == "json" else options, notes
     )
-
-
-@contextmanager
-def _without_garbage_collection() -> Iterator[None]:
-    """A large graph is millions of small containers, and rescanning them takes most of the time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()

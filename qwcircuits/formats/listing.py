@@ -19,7 +19,10 @@ from qwcircuits.limits import MEMORY, VERTICES
 # What networkx spends on a vertex or an edge, rounded up.
 _BYTES_PER_ITEM = 500
 _LARGEST_EXACT = 2**53
+_TILE = 1024  # vertices, whose edges then fit the cache in a sparse graph
 _BATCH = 2048  # so many objects stay in the processor's cache between being fetched and used
+# A dict numbers fewer ends within the cache, and longer labels would take too much padding.
+_FEWEST_SORTED, _LONGEST_SORTED = 10_000, 100
 
 _Graph = TypeVar("_Graph")
 
@@ -81,12 +84,13 @@ def relabel(listing: Listing, labels: Sequence[str], notes: list[str]) -> Listin
 
 
 def build_graph(listing: Listing, directed: bool | None, notes: list[str]) -> nx.Graph:
-    """Make the simple graph of `listing`. `directed` is the user's choice, if any."""
+    """Use up `listing` to make its simple graph. `directed` is the user's choice, if any."""
     first_seen, ends = _number_ends([*listing.tails, *listing.heads])
     seen = [*first_seen, *listing.unjoined]
     if listing.vertices is None and (plain := whole_labels(seen)):
         seen = [plain[vertex] for vertex in seen]
     written, labels = _vertices(listing, dict.fromkeys(seen), notes)
+    listing.tails = listing.heads = ()  # so that the graph can take the memory of the cells
     order = len(labels)
     index = {vertex: position for position, vertex in enumerate(written)}
     try:
@@ -119,12 +123,17 @@ def build_graph(listing: Listing, directed: bool | None, notes: list[str]) -> nx
     graph.add_nodes_from(labels)
     for vertex, attributes in listing.attributes.items():
         graph.nodes[labels[index[vertex]]].update(attributes)
+    # Each edge's dict is met again from its other end. Made in the order of square tiles of the
+    # adjacency matrix, those that are met together lie together in memory.
+    made = np.argsort(arcs // order // _TILE * order + arcs % order // _TILE)
     if listing.weights is None:
-        data: Iterable[dict[str, Any]] = ({} for _ in range(len(arcs)))
+        dicts: Iterable[dict[str, Any]] = ({} for _ in range(len(arcs)))
     else:
         whole = np.all((weights % 1 == 0) & (abs(weights) < _LARGEST_EXACT))
-        data = ({"weight": w} for w in (weights.astype(int) if whole else weights).tolist())
-    _add_edges(graph, arcs, np.fromiter(data, object, len(arcs)))
+        dicts = ({"weight": w} for w in (weights.astype(int) if whole else weights)[made].tolist())
+    data = np.empty(len(arcs), object)
+    data[made] = np.fromiter(dicts, object, len(arcs))
+    _add_edges(graph, arcs, data)
     return graph
 
 
@@ -147,27 +156,48 @@ def _add_edges(graph: nx.Graph, arcs: np.ndarray, data: np.ndarray) -> None:
             neighbours.update(islice(entries, degree))
 
 
-def _number_ends(ends: list[Hashable]) -> tuple[list[Hashable], np.ndarray]:
+def _number_ends(ends: list[Any]) -> tuple[list[Hashable], np.ndarray]:
     """Return the distinct ends, and the place of each end among them.
 
-    Sorting their hashes keeps its speed on a graph that outgrows the cache, as a dict does not.
+    Sorting keeps its speed on a graph that outgrows the cache, as a dict does not. It leaves new
+    copies of the labels side by side in memory, and mostly in the order that they will have.
     """
-    # Each key is a hash followed by the end's own position.
-    bits = len(ends).bit_length()
-    keys = np.sort(np.fromiter(map(hash, ends), np.int64) << bits | np.arange(len(ends)))
-    positions = keys & (2**bits - 1)
-    is_new = np.diff(keys >> bits, prepend=2**63 - 1) != 0
-    places = np.empty(len(ends), np.int32)
-    places[positions] = np.cumsum(is_new) - 1
-    # Copies lie together in memory, where the originals are strewn over the whole file's cells.
-    originals = map(ends.__getitem__, positions[is_new].tolist())
-    labels = np.fromiter((x[:1] + x[1:] if type(x) is str else x for x in originals), object)
-    batches = (slice(at, at + _BATCH) for at in range(0, len(ends), _BATCH))
-    if all(labels[places[batch]].tolist() == ends[batch] for batch in batches):
-        return labels.tolist(), places
-    numbers: dict[Hashable, int] = defaultdict(count().__next__)  # two labels have one hash
+    is_long = len(ends) >= _FEWEST_SORTED
+    are_integers = is_long and all(type(end) is int for end in ends)
+    if are_integers and (integers := np.array(ends)).dtype.kind == "i":
+        distinct, places = np.unique(integers, return_inverse=True)
+        return distinct.tolist(), places
+    if is_long and (cells := _as_bytes(ends)) is not None:
+        # Each key is a hash followed by the end's own position.
+        bits = len(ends).bit_length()
+        keys = np.sort(np.fromiter(map(hash, ends), np.int64) << bits | np.arange(len(ends)))
+        positions = keys & (2**bits - 1)
+        keys >>= bits
+        is_new = np.append(True, keys[1:] != keys[:-1])
+        distinct = cells.take(positions[is_new])
+        order = np.lexsort((distinct, np.char.str_len(distinct)))
+        places = np.empty(len(ends), np.int32)
+        places[positions] = np.argsort(order).astype(np.int32).take(np.cumsum(is_new) - 1)
+        distinct = distinct.take(order)
+        if distinct.take(places).tobytes() == cells.tobytes():  # or two labels have one hash
+            return list(map(bytes.decode, distinct.tolist())), places
+    numbers: dict[Hashable, int] = defaultdict(count().__next__)
     places = np.fromiter(map(numbers.__getitem__, ends), np.int32)
     return list(numbers), places
+
+
+def _as_bytes(ends: list[Any]) -> np.ndarray | None:
+    """The ends in UTF-8 and padded with zeros, if they are short texts."""
+    try:
+        text = np.frombuffer(("\0".join(ends) + "\0").encode(), np.uint8)
+    except (TypeError, UnicodeError):
+        return None
+    lengths = np.diff(np.flatnonzero(text == 0), prepend=-1)
+    if len(lengths) > len(ends) or (width := int(lengths.max())) > _LONGEST_SORTED:
+        return None
+    cells = np.zeros((len(ends), width), np.uint8)
+    cells[np.arange(width, dtype=np.uint8) < lengths.astype(np.uint8)[:, None]] = text
+    return cells.view(f"S{width}").ravel()
 
 
 def _vertices(
@@ -209,14 +239,17 @@ def _merge_repeats(keys: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, n
     """Return the distinct keys in order, the mean weight of each, and how many had several."""
     if np.all(weights == weights[:1]):  # a plain sort will do, and is several times quicker
         keys = np.sort(keys)
-        keys = keys[np.diff(keys, prepend=-1) > 0]
+        keys = keys[np.append(True, keys[1:] > keys[:-1])[: len(keys)]]
         return keys, weights[: len(keys)], 0
-    distinct, first, group, sizes = np.unique(
-        keys, return_index=True, return_inverse=True, return_counts=True
-    )
-    differs = np.bincount(group, weights != weights[first][group]) > 0
-    means = np.bincount(group, weights / sizes[group])
-    return distinct, np.where(differs, means, weights[first]), int(differs.sum())
+    by_key = np.argsort(keys)
+    keys, weights = keys[by_key], weights[by_key]
+    starts = np.flatnonzero(np.append(True, keys[1:] > keys[:-1]))
+    if len(starts) == len(keys):
+        return keys, weights, 0
+    sizes = np.diff(starts, append=len(keys))
+    least, most = (each.reduceat(weights, starts) for each in (np.minimum, np.maximum))
+    means = np.add.reduceat(weights / sizes.repeat(sizes), starts)
+    return keys[starts], np.where(least < most, means, least), int(np.count_nonzero(least < most))
 
 
 def _reverse(arcs: np.ndarray, order: int) -> np.ndarray:
