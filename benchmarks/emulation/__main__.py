@@ -98,7 +98,8 @@ def main() -> int:
     results: dict[str, dict[str, dict]] = {}
     for name in options.only or (QUICK if options.quick else FULL):
         results[name] = {}
-        for contender in CONTENDERS:
+        # The closest rivals come one after the other, so that a busy spell slows them alike.
+        for contender in dict.fromkeys(["engines.replay", "plain.numpy", *CONTENDERS]):
             python = theirs if contender.startswith("peers") else sys.executable
             is_ours = contender in ("engines.replay", "engines.direct", "plain.numpy")
             patience = options.threads * (900 if is_ours else 20 if options.quick else 120)

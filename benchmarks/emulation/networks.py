@@ -2,8 +2,9 @@
 
     python -m benchmarks.emulation.networks [--sizes 1000 10000 100000] [--kinds scale-free …]
 
-Each contender runs once, in a process of its own with its imports and kernels loaded. If the two
-distributions differ, the exit status is 1.
+Each run has a process of its own, with imports and kernels loaded. The sizes take turns, so that a
+busy spell slows them alike, and each figure is the median of its runs. If the two distributions
+differ, the exit status is 1.
 """
 
 import argparse
@@ -28,6 +29,7 @@ KINDS = {
 }
 _WARM_UP_SIZE = 300
 _HEADINGS = ["Graph", "Vertices", "Ours, s", "In the engine, s", "Hiperwalk, s", "Ratio", "MiB"]
+_HEADINGS += ["Growth"]
 
 
 def _with_weights(graph: nx.Graph) -> nx.Graph:
@@ -86,10 +88,19 @@ def _measure(python: str, *task: str) -> dict:
     return json.loads(subprocess.check_output(command, text=True).splitlines()[-1])
 
 
+def _compare(python: str, kind: str, size: int) -> list[float]:
+    """Our seconds, those in the engine, Hiperwalk's, our MiB, and the distance of the results."""
+    we = _measure(sys.executable, "ours", kind, str(size))
+    they = _measure(python, "hiperwalk", kind, str(size))
+    error = np.abs(np.subtract(we["found"], they["found"])).sum()
+    return [we["seconds"], we["engine"], they["seconds"], we["peak"] / 2**20, error]
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--sizes", nargs="+", type=int, default=[1000, 10_000])
     parser.add_argument("--kinds", nargs="+", choices=KINDS, default=list(KINDS))
+    parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--work", nargs=3, help=argparse.SUPPRESS)
     options = parser.parse_args()
     if options.work:
@@ -102,15 +113,18 @@ def main() -> int:
     python, agree = peer_python(PEERS), True
     print(f"| {' | '.join(_HEADINGS)} |\n{'| --- ' * len(_HEADINGS)}|")
     for kind in options.kinds:
-        for size in options.sizes:
-            we = _measure(sys.executable, "ours", kind, str(size))
-            they = _measure(python, "hiperwalk", kind, str(size))
-            error = np.abs(np.subtract(we["found"], they["found"])).sum()
+        rounds = [
+            [_compare(python, kind, size) for size in options.sizes] for _ in range(options.rounds)
+        ]
+        errors, before = np.max(rounds, axis=0)[:, -1], None
+        for size, medians, error in zip(options.sizes, np.median(rounds, 0), errors, strict=True):
+            we, engine, they, peak, _ = medians
             agree &= bool(error < TOLERANCE)
-            ratio = f"{we['seconds'] / they['seconds']:.1f}" if error < TOLERANCE else "WRONG"
-            times = [f"{seconds:.2f}" for seconds in (we["seconds"], we["engine"], they["seconds"])]
-            cells = [kind.capitalize(), f"{size:,}", *times, ratio, f"{we['peak'] >> 20:,}"]
+            cells = [kind.capitalize(), f"{size:,}", f"{we:.2f}", f"{engine:.2f}", f"{they:.2f}"]
+            cells += [f"{we / they:.1f}" if error < TOLERANCE else "WRONG", f"{peak:,.0f}"]
+            cells.append(f"{we / before:.1f}" if before else "")
             print(f"| {' | '.join(cells)} |", flush=True)
+            before = we
     return 0 if agree else 1
 
 
