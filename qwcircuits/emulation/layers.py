@@ -21,8 +21,8 @@ from qwcircuits.emulation.segments import Prober
 from qwcircuits.emulation.streams import REFLECT, Table
 from qwcircuits.emulation.tolerances import PROBE_ROUNDING, WORST_ROUNDING
 
-# A million sets leave one pair in ten thousand closer than this, and rounding moves a phase so far
-# only where z is below 10⁻⁵. Both kinds of set fail the checks and are recorded.
+# Of a million sets, a few dozen have phases closer than this. Rounding moves a phase so far only
+# where z is below 10⁻⁵. Both kinds of set fail the checks, and are recorded.
 _SAME_PHASE = 1e-10
 # With more rows to record, another end of the layer is likely to do better.
 _MOST_RECORDED = 0.25
@@ -52,8 +52,8 @@ class _Layer(NamedTuple):
     def size(self) -> int:
         return len(self.rows) + (self.recording.size if self.recording else 0)
 
-    def tables(self, targets: np.ndarray, factors: np.ndarray) -> tuple[list[Table], complex]:
-        """They take row i, times `factors[i]`, to `targets[i]`, but for the phase returned."""
+    def table(self, targets: np.ndarray, factors: np.ndarray) -> tuple[Table, complex]:
+        """It takes row i, times `factors[i]`, to `targets[i]`, but for the phase returned."""
         taken_out = complex(factors[0])
         factors = factors * taken_out.conjugate()
         starts = np.cumsum(self.sizes) - self.sizes
@@ -66,10 +66,11 @@ class _Layer(NamedTuple):
             np.column_stack([self.u, factors[self.rows]]).ravel(),
             np.empty(0, np.uint32),
         )
-        if self.recording is None:
-            return [table], taken_out * self.phase
-        turned = factors[self.others] * self.phase.conjugate()
-        return [table, self.recording.table(targets[self.others], turned)], taken_out * self.phase
+        if self.recording:
+            turned = factors[self.others] * self.phase.conjugate()
+            recorded = self.recording.table(targets[self.others], turned)
+            table = Table(*map(np.concatenate, zip(table, recorded, strict=True)))
+        return table, taken_out * self.phase
 
 
 class Layers:
@@ -137,8 +138,8 @@ class Layers:
         targets = [*addresses[1:], addresses[0][self._places]]
         passes = []
         for layer, own_targets, own_factors in zip(layers, targets, factors, strict=True):
-            tables, taken_out = layer.tables(own_targets, own_factors)
-            passes.append(tables)
+            table, taken_out = layer.table(own_targets, own_factors)
+            passes.append([table])
             phase *= taken_out
         size = max(layer.size for layer in layers)
         return Replay(self._keys, passes, addresses[0], size, addresses[0][:0], phase, None)

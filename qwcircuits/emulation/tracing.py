@@ -41,8 +41,6 @@ _KEY_COPIES = 6
 _MOST_BRANCHINGS_SURVEYED = 16
 # With more passes than this on a few wires, a table selects among several different gates.
 _MOST_LOCAL_BRANCHINGS_SURVEYED = 6
-# A body as long as this takes longer to run once more than a hundred replayed steps take.
-_MOST_OPERATIONS_SURVEYED = 2_000_000
 
 
 class _Reach(NamedTuple):
@@ -161,8 +159,6 @@ def _ways(stages: Sequence[Stage], rows: int) -> list[str]:
     # Passes that together span all the rows may be one reflection, which only a survey finds.
     is_local = 1 << len({wire for stage in branchings for wire in stage.written}) < rows // 2
     most = _MOST_LOCAL_BRANCHINGS_SURVEYED if is_local else _MOST_BRANCHINGS_SURVEYED
-    if is_local and sum(map(len, stages)) > _MOST_OPERATIONS_SURVEYED:
-        return ["record", "survey"]
     holds_data = len(branchings) > most and sum(map(len, stages)) >= rows
     return ["record", "survey"] if holds_data else ["survey", "record"]
 

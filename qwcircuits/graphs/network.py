@@ -42,15 +42,17 @@ class Network(Graph):
         if not labels:
             raise InputError("The graph has no vertices; give one with at least one edge.")
         index = {label: position for position, label in enumerate(labels)}
-        leaving = [
-            neighbours for _, neighbours in sorted(graph.adjacency(), key=lambda row: index[row[0]])
-        ]
-        heads = np.array([index[head] for row in leaving for head in row], np.int64)
+        leaving = list(map(dict(graph.adjacency()).__getitem__, labels))
+        # A large graph's objects are strewn over memory, so each is visited as seldom as may be.
+        ends = chain.from_iterable(leaving)
+        is_numbered = set(map(type, labels)) == {int} and labels == tuple(range(len(labels)))
+        heads = np.fromiter(ends if is_numbered else map(index.__getitem__, ends), np.int64)
         tails = np.repeat(np.arange(len(labels)), list(map(len, leaving)))
-        edges = [edge for row in leaving for edge in row.values()]
+        edges = (edge for row in leaving for edge in row.values())
         if graph.is_multigraph():
-            heads, tails = (ends.repeat(list(map(len, edges))) for ends in (heads, tails))
-            edges = [edge for parallel in edges for edge in parallel.values()]
+            bundles = list(edges)
+            heads, tails = (each.repeat(list(map(len, bundles))) for each in (heads, tails))
+            edges = (edge for parallel in bundles for edge in parallel.values())
         weights = [edge.get("weight", 1) for edge in edges]
         order = np.argsort(tails * len(labels) + heads, kind="stable")
         ordered = tuple(heads[order].tolist()), tuple(map(weights.__getitem__, order.tolist()))
