@@ -116,7 +116,7 @@ class Passes:
             if checks:
                 self._write(FORBID, SCRATCH, (LAST,))
             templates[kind] = self._operations
-        moved = final.take(wires, mode="wrap")
+        moved = final.take(wires, mode="wrap")  # A parity's number is no wire, and stays.
         moved[kinds == ADD_PARITY, 0] = wires[kinds == ADD_PARITY, 0]
         self._arrays += [np.array(waiting, np.int32), _filled_in(templates, kinds, moved).ravel()]
         self._operations = []

@@ -222,13 +222,13 @@ def _four_by_four(way: np.uint64, other_way: np.uint64) -> Callable[..., None]:
         """Four sums of the same four inputs, which are so read once and not four times."""
         block = np.uint64(_VECTOR)
         if length < block:  # too short to repay setting up a vector loop
-            i = np.uint64(0)
-            while i < length:
-                p, q, r, s = x[a[0] + i], x[a[1] + i], x[a[2] + i], x[a[3] + i]
+            j = np.uint64(0)
+            while j < length:
+                p, q, r, s = x[a[0] + j], x[a[1] + j], x[a[2] + j], x[a[3] + j]
                 for row in range(4):
-                    m, at = c[4 * row :], a[4 + row] + (way if row < 2 else other_way) * i
+                    m, at = c[4 * row :], a[4 + row] + (way if row < 2 else other_way) * j
                     y[at] = m[0] * p + m[1] * q + m[2] * r + m[3] * s
-                i += _FORWARDS
+                j += _FORWARDS
             return
         m00, m01, m02, m03 = c[0], c[1], c[2], c[3]
         m10, m11, m12, m13 = c[4], c[5], c[6], c[7]

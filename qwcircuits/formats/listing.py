@@ -125,7 +125,7 @@ def build_graph(listing: Listing, directed: bool | None, notes: list[str]) -> nx
         graph.nodes[labels[index[vertex]]].update(attributes)
     # Each edge's dict is met again from its other end. Made in the order of square tiles of the
     # adjacency matrix, those that are met together lie together in memory.
-    made = np.argsort(arcs // order // _TILE * order + arcs % order // _TILE)
+    made = _sorted(arcs // (order * _TILE) * (order // _TILE + 1) + arcs % order // _TILE)[1]
     if listing.weights is None:
         dicts: Iterable[dict[str, Any]] = ({} for _ in range(len(arcs)))
     else:
@@ -146,12 +146,12 @@ def _add_edges(graph: nx.Graph, arcs: np.ndarray, data: np.ndarray) -> None:
     else:
         sides = [(graph._adj, np.append(arcs, reverses))]
     for adjacency, keys in sides:
-        by_tail = np.argsort(keys)
+        keys, places = _sorted(keys)
         entries = chain.from_iterable(
-            zip(labels[keys[batch] % order], data[batch % len(arcs)], strict=True)
-            for batch in (by_tail[at : at + _BATCH] for at in range(0, len(keys), _BATCH))
+            zip(labels[keys[batch] % order], data[places[batch] % len(arcs)], strict=True)
+            for batch in (slice(at, at + _BATCH) for at in range(0, len(keys), _BATCH))
         )
-        degrees = np.bincount(keys // order, minlength=order).tolist()
+        degrees = np.diff(np.searchsorted(keys, np.arange(order + 1) * order)).tolist()
         for neighbours, degree in zip(adjacency.values(), degrees, strict=True):
             neighbours.update(islice(entries, degree))
 
@@ -168,11 +168,9 @@ def _number_ends(ends: list[Any]) -> tuple[list[Hashable], np.ndarray]:
         distinct, places = np.unique(integers, return_inverse=True)
         return distinct.tolist(), places
     if is_long and (cells := _as_bytes(ends)) is not None:
-        # Each key is a hash followed by the end's own position.
-        bits = len(ends).bit_length()
-        keys = np.sort(np.fromiter(map(hash, ends), np.int64) << bits | np.arange(len(ends)))
-        positions = keys & (2**bits - 1)
-        keys >>= bits
+        hashes = np.fromiter(map(hash, ends), np.int64, len(ends))
+        hashes &= 2 ** (63 - len(ends).bit_length()) - 1
+        keys, positions = _sorted(hashes)
         is_new = np.append(True, keys[1:] != keys[:-1])
         distinct = cells.take(positions[is_new])
         order = np.lexsort((distinct, np.char.str_len(distinct)))
@@ -241,8 +239,8 @@ def _merge_repeats(keys: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, n
         keys = np.sort(keys)
         keys = keys[np.append(True, keys[1:] > keys[:-1])[: len(keys)]]
         return keys, weights[: len(keys)], 0
-    by_key = np.argsort(keys)
-    keys, weights = keys[by_key], weights[by_key]
+    keys, places = _sorted(keys)
+    weights = weights[places]
     starts = np.flatnonzero(np.append(True, keys[1:] > keys[:-1]))
     if len(starts) == len(keys):
         return keys, weights, 0
@@ -250,6 +248,20 @@ def _merge_repeats(keys: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, n
     least, most = (each.reduceat(weights, starts) for each in (np.minimum, np.maximum))
     means = np.add.reduceat(weights / sizes.repeat(sizes), starts)
     return keys[starts], np.where(least < most, means, least), int(np.count_nonzero(least < most))
+
+
+def _sorted(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The keys in order, and where each stood. `argsort` slows down as they outgrow the cache."""
+    bits = len(keys).bit_length()
+    if int(keys.max(initial=0)).bit_length() + bits > 63:
+        places = np.argsort(keys, kind="stable")
+        return keys[places], places
+    words = keys << bits
+    words |= np.arange(len(keys))
+    words.sort()
+    places = words & (2**bits - 1)
+    words >>= bits
+    return words, places
 
 
 def _reverse(arcs: np.ndarray, order: int) -> np.ndarray:

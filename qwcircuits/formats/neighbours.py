@@ -57,7 +57,8 @@ def parse_adjacency_list(text: str, header: bool | None, notes: list[str]) -> Li
 
 def parse_multiline_list(table: Table) -> Listing:
     """Read a line with a vertex and its degree, then a line for each neighbour and any weight."""
-    lists, weights, lines, index = [], [], [], 0
+    lists, weights, index = [], [], 0
+    lines: list[int] = []
     while index < len(table.rows):
         vertex, *rest = table.rows[index]
         degree = parse_count(" ".join(rest), table.lines[index])

@@ -2,9 +2,12 @@
 
 import csv
 import re
+from array import array
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, MutableSequence, Sequence
 from dataclasses import dataclass
+from operator import methodcaller
+from typing import Any
 
 from qwcircuits.errors import InputError
 from qwcircuits.formats.numerals import SPREADSHEET_ERROR, is_decimal, is_missing, parse_number
@@ -40,7 +43,7 @@ class Table:
     """Rows of trimmed cells, with the line that each starts on. `notes` tells what was skipped."""
 
     rows: list[list[str]]
-    lines: list[int]
+    lines: MutableSequence[int]
     delimiter: str
     notes: list[str]
 
@@ -137,32 +140,43 @@ def split_table(
     stated = re.match(r'"?sep=(.)"?\n', text)  # Excel's hint
     body = "\n" + text[stated.end() :] if stated else text
     every_line = _logical_lines(body) if multiline and '"' in body else body.split("\n")
-    numbers = [
+    has_rules = "---" in text or "===" in text
+    kept = (
         number
         for number, line in enumerate(map(str.lstrip, every_line), 1)
         if line and (not line.startswith(_COMMENT_STARTS) or SPREADSHEET_ERROR.match(line))
-    ]
-    if "---" in text or "===" in text:
-        numbers = [number for number in numbers if not _RULE.fullmatch(every_line[number - 1])]
+        if not (has_rules and _RULE.fullmatch(line))
+    )
+    numbers = array("q", kept)
     lines = [every_line[number - 1] for number in numbers]
+    every_line.clear()
     if "#" in text or "//" in text:
         lines = [_TRAILING_COMMENT.sub("", x) if "#" in x or "//" in x else x for x in lines]
     delimiter = delimiter or (stated[1] if stated else _detect_delimiter(lines))
+    has_row_names = len(lines) > 1 and _R_HEADER.fullmatch(lines[0].replace(delimiter, " "))
     if delimiter == SPACES:
         split = _split_words if '"' in text or "(" in text else str.split
-        table = Table(list(map(split, lines)), numbers, delimiter, notes)
+        table = Table(_split_in_place(lines, split), numbers, delimiter, notes)
     elif _is_bare(lines, delimiter):
-        table = Table([line.split(delimiter) for line in lines], numbers, delimiter, notes)
+        rows = _split_in_place(lines, methodcaller("split", delimiter))
+        table = Table(rows, numbers, delimiter, notes)
     else:
         table = _split_delimited(lines, numbers, delimiter, notes)
     if not table.rows:
         raise InputError("There is no data (blank lines and comments aside); check the input.")
-    if len(lines) > 1 and _R_HEADER.fullmatch(lines[0].replace(delimiter, " ")):
+    if has_row_names:
         _add_corner(table)
     if delimiter != SPACES:
         _trim_empty_columns(table)
     _note_commented_rows(text, table)
     return table
+
+
+def _split_in_place(lines: list[Any], split: Callable[[str], list[str]]) -> list[list[str]]:
+    """Cells take the memory of the lines before them, and a copy sheds a row's spare places."""
+    for index, line in enumerate(lines):
+        lines[index] = split(line).copy()
+    return lines
 
 
 def _logical_lines(text: str) -> list[str]:
@@ -222,7 +236,7 @@ def _is_bare(lines: list[str], delimiter: str) -> bool:
 
 
 def _split_delimited(
-    lines: list[str], numbers: list[int], delimiter: str, notes: list[str]
+    lines: list[str], numbers: Sequence[int], delimiter: str, notes: list[str]
 ) -> Table:
     table = Table([], [], delimiter, notes)
     reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
