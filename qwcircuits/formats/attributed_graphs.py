@@ -5,6 +5,7 @@ import re
 import warnings
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 from xml.etree import ElementTree
 from xml.parsers import expat
@@ -13,7 +14,8 @@ import networkx as nx
 
 from qwcircuits.errors import InputError
 from qwcircuits.formats.graph_formats import option
-from qwcircuits.formats.listing import Listing, choose_graph, relabel
+from qwcircuits.formats.listing import Listing, choose_graph, list_ends, relabel
+from qwcircuits.formats.numbering import number_labels
 from qwcircuits.formats.numerals import parse_number
 from qwcircuits.formats.text import clean_text, counted, quote
 
@@ -65,7 +67,7 @@ def parse_graphml(text: str, graph_index: int | None, notes: list[str]) -> Listi
         if directed and not one_way[number] and tail != head:
             edges.append((head, tail, edges[-1][2]))
     nodes = [(vertex, graph.nodes[vertex]) for vertex in ids]
-    return _listing(nodes, edges, directed, notes)
+    return list_attributed(nodes, edges, directed, notes)
 
 
 def parse_gexf(text: str, graph_index: int | None, notes: list[str]) -> Listing:
@@ -108,7 +110,7 @@ def parse_gexf(text: str, graph_index: int | None, notes: list[str]) -> Listing:
             if directed and not one_way[int(data["id"])] and tail != head:
                 edges.append((head, tail, edges[-1][2]))
     attributes = [{k: v for k, v in graph.nodes[i].items() if v is not None} for i in ids]
-    return _listing(list(zip(ids, attributes, strict=True)), edges, directed, notes)
+    return list_attributed(list(zip(ids, attributes, strict=True)), edges, directed, notes)
 
 
 def parse_gml(text: str, graph_index: int | None, notes: list[str]) -> Listing:
@@ -120,7 +122,7 @@ def parse_gml(text: str, graph_index: int | None, notes: list[str]) -> Listing:
     with _through_networkx("GML"):
         graph = nx.parse_gml(source.split("\n"), label=None)
     nodes = list(graph.nodes(data=True))
-    listing = _listing(nodes, list(graph.edges(data=True)), graph.is_directed(), notes)
+    listing = list_attributed(nodes, list(graph.edges(data=True)), graph.is_directed(), notes)
     labels = [str(data.get("label", "")).strip() for _, data in nodes]
     return relabel(listing, labels, notes) if any(labels) else listing
 
@@ -142,8 +144,9 @@ def parse_node_link(document: Any, notes: list[str]) -> Listing:
             raise InputError(f'Edge {number} is {quote(link)}; give it a "source" and a "target".')
         edges.append((link.pop("source"), link.pop("target"), link))
     ends = [end for edge in edges for end in edge[:2]]
-    listed = document.get("nodes", list(dict.fromkeys(map(vertex_label, ends))))
-    directed = document.get("directed")
+    listed, directed = document.get("nodes"), document.get("directed")
+    if "nodes" not in document:
+        listed, _ = number_labels(list(map(vertex_label, ends)))
     if not isinstance(listed, list) or directed not in (None, True, False):
         raise InputError('In node-link JSON, "nodes" is a list and "directed" is true or false.')
     listed = [node if isinstance(node, dict) else {"id": node} for node in listed]
@@ -153,15 +156,16 @@ def parse_node_link(document: Any, notes: list[str]) -> Listing:
     if ends and by_position and known.isdisjoint(map(vertex_label, ends)):  # as in older files
         edges = [(ids[tail], ids[head], data) for tail, head, data in edges]
         notes.append("The ends of the edges were read as positions in the list of nodes.")
-    return _listing(list(zip(ids, listed, strict=True)), edges, directed, notes)
+    return list_attributed(list(zip(ids, listed, strict=True)), edges, directed, notes)
 
 
-def _listing(
+def list_attributed(
     nodes: list[tuple[Any, _Attributes]],
     edges: list[_Edge],
     directed: bool | None,
     notes: list[str],
 ) -> Listing:
+    """List vertices and edges that each come with a dict of attributes."""
     names = {str(name) for _, _, data in edges for name in data} - {"id", "key"}
     # The classic GML files and D3 call the weight "value".
     weight = next((name for name in ("weight", "Weight", "WEIGHT", "value") if name in names), None)
@@ -174,14 +178,13 @@ def _listing(
         weights = [_weight(edge, weight) for edge in edges]
         if missing := sum(weight not in data for _, _, data in edges):
             notes.append(f"Gave the weight 1 to {counted(missing, 'edge')} without one.")
-    return Listing(
-        tails=[vertex_label(edge[0]) for edge in edges],
-        heads=[vertex_label(edge[1]) for edge in edges],
-        weights=weights,
-        vertices=[vertex_label(vertex) for vertex, _ in nodes],
-        directed=directed,
-        attributes={vertex_label(vertex): data for vertex, data in nodes if data},
+    listing = list_ends(
+        [vertex_label(edge[0]) for edge in edges],
+        [vertex_label(edge[1]) for edge in edges],
+        [vertex_label(vertex) for vertex, _ in nodes],
     )
+    attributes = {place: data for place, (_, data) in enumerate(nodes) if data}
+    return replace(listing, weights=weights, directed=directed, attributes=attributes)
 
 
 def vertex_label(vertex: Any) -> Hashable:

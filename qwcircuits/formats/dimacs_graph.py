@@ -30,8 +30,8 @@ def parse_dimacs(text: str, notes: list[str]) -> Listing:
     if len(kinds) > 1:
         raise InputError("The file mixes edges ('e') and arcs ('a'); write them all one way.")
     # Headers count either the lines or the edges, and some count each edge twice.
-    pairs = set(zip(edges.tails, edges.heads, strict=True))
-    distinct = len({(min(pair), max(pair)) for pair in pairs})
+    listing = edges.listing(directed=kinds == {"a"})
+    distinct = listing.count_pairs()
     if promised not in (len(edges.tails), distinct):
         mismatch = f"The header promises {counted(promised, 'edge')}, and the file has {distinct:,}"
         if promised != 2 * distinct:
@@ -39,4 +39,4 @@ def parse_dimacs(text: str, notes: list[str]) -> Listing:
         notes.append(f"{mismatch}: it counts each twice, or the file is cut short.")
     if skipped:
         notes.append(f"Skipped {counted(len(skipped), 'line')} with no edge, from {skipped[0]}.")
-    return edges.listing(directed=kinds == {"a"})
+    return listing

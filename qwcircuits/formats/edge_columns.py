@@ -1,15 +1,19 @@
 """Which columns of an edge list hold the ends: by the user's choice, their names or their cells."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import pairwise
 from numbers import Integral
 from operator import eq
 
+import numpy as np
+
 from qwcircuits.errors import InputError
 from qwcircuits.formats.graph_formats import option
 from qwcircuits.formats.labels import is_plain_integer, whole_labels
+from qwcircuits.formats.listing import list_ends
+from qwcircuits.formats.numbering import number_labels
 from qwcircuits.formats.numerals import is_decimal
 from qwcircuits.formats.text import counted, quote
 
@@ -47,6 +51,7 @@ class Column:
 
     def __init__(self, index: int, name: str, cells: list[str]) -> None:
         self.index, self.name, self.cells = index, name, cells
+        self._common: dict[int, int] = {}
 
     def __str__(self) -> str:
         return f"{self.index + 1} ({quote(self.name)})" if self.name else str(self.index + 1)
@@ -58,21 +63,26 @@ class Column:
     def labels(self) -> list[str]:
         """The cells, with 2.0 as 2 if all are whole numbers."""
         first = next((cell for cell in self.cells if "." in cell), None)
-        whole = first and whole_labels([first]) and whole_labels(dict.fromkeys(self.cells))
-        return [whole[cell] for cell in self.cells] if whole else self.cells
+        if first and whole_labels([first]):
+            written, places = number_labels(self.cells)
+            if whole := whole_labels(written):
+                return np.array(whole, object).take(places).tolist()
+        return self.cells
 
     @cached_property
-    def distinct(self) -> set[str]:
-        """A long column's set outgrows the cache, so the usual questions do without it."""
-        return set(self.labels)
+    def distinct(self) -> list[str]:
+        return number_labels(self.labels)[0]
 
     @cached_property
     def holds_integers(self) -> bool:
-        return all(map(is_plain_integer, self.labels))
+        return self._holds_only(is_plain_integer)
 
     @cached_property
     def holds_numbers(self) -> bool:
-        return all(map(is_decimal, filter(None, self.labels)))
+        return self._holds_only(lambda label: not label or is_decimal(label))
+
+    def _holds_only(self, is_of_kind: Callable[[str], bool]) -> bool:
+        return is_of_kind(self.labels[0]) and all(map(is_of_kind, self.distinct))
 
     @cached_property
     def holds_times(self) -> bool:
@@ -94,9 +104,16 @@ class Column:
             and all(label == str(row) for row, label in enumerate(labels, int(labels[0])))
         )
 
+    def common(self, other: "Column") -> int:
+        """The number of labels that are in both columns."""
+        if other.index not in self._common:
+            both = [*self.distinct, *other.distinct]
+            self._common[other.index] = len(both) - len(number_labels(both)[0])
+        return self._common[other.index]
+
     def shares(self, other: "Column") -> float:
         """The part of the two columns' labels that is in both."""
-        common = len(self.distinct & other.distinct)
+        common = self.common(other)
         return common / (len(self.distinct) + len(other.distinct) - common)
 
     def loops(self, other: "Column") -> int:
@@ -227,15 +244,15 @@ def _may_number_the_rows(first: Column, second: Column, third: Column, is_id: bo
     if not is_id and (len(third.distinct) == 1 or second.holds_integers != third.holds_integers):
         return False
     is_foreign = second.holds_integers != first.holds_integers
-    if is_foreign or first.loops(second) or len(second.distinct - first.distinct) > 1:
+    if is_foreign or first.loops(second) or len(second.distinct) > first.common(second) + 1:
         return is_id or second.joins(third) or len(second.distinct) < len(second.cells)
     if not second.joins(third):
         return False
     if first.leads_on_to(second):
-        is_reshuffled = third.distinct == first.distinct and not first.loops(third)
+        is_reshuffled = first.shares(third) == 1 and not first.loops(third)
         return second.leads_on_to(third) or is_reshuffled
-    edges = set(map(frozenset, zip(second.labels, third.labels, strict=True)))
-    return len(edges) == len(second.cells) and second.shares(third) >= _MUCH_IN_COMMON
+    edges = list_ends(second.labels, third.labels).count_pairs()
+    return edges == len(second.cells) and second.shares(third) >= _MUCH_IN_COMMON
 
 
 def _joins_better(first: Column, second: Column, third: Column) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import filterfalse
 
 from qwcircuits.errors import InputError
@@ -22,7 +23,8 @@ from qwcircuits.formats.edge_columns import (
 )
 from qwcircuits.formats.graph_formats import option
 from qwcircuits.formats.labels import is_plain_integer
-from qwcircuits.formats.listing import Listing
+from qwcircuits.formats.listing import Listing, list_ends
+from qwcircuits.formats.numbering import number_labels
 from qwcircuits.formats.numerals import is_decimal, is_missing, parse_weights
 from qwcircuits.formats.rows import BRACKETED, SPACES, Table, is_numeric
 from qwcircuits.formats.text import counted, quote
@@ -62,10 +64,9 @@ def list_edges(
     for column in columns:
         if column not in (tail, head, weight, arrows):
             table.notes.append(f"Column {column} was not used.")
-    return Listing(
-        tail.cells,
-        head.cells,
-        None if weight is None else _parse_weight_column(weight.cells, table),
+    return replace(
+        list_ends(tail.cells, head.cells),
+        weights=None if weight is None else _parse_weight_column(weight.cells, table),
         directed=_ARROWS[arrows.cells[0]] if arrows else _stated_direction(columns),
         read_as=f"an edge list, with the ends in columns {tail} and {head}"
         + (f" and the weights in column {weight}" if weight else ""),
@@ -137,7 +138,8 @@ def _has_header(table: Table, choice: Choice | None) -> bool:
     if names_edge_columns(first):
         # In a flow network "source" and "target" may be vertices, which other edges then meet.
         names = set(first)
-        if all(row == first or names.isdisjoint(ends(row)) for row in table.rows):
+        met = filterfalse(names.isdisjoint, table.rows)
+        if all(row == first or names.isdisjoint(ends(row)) for row in met):
             return True
     if not first[0] and len(first) > 2:  # pandas leaves its index column unnamed
         return True
@@ -147,7 +149,7 @@ def _has_header(table: Table, choice: Choice | None) -> bool:
     if is_led_by_id and all(_is_measure(row[0]) for row in below):
         return True
     labels = set(ends(first))
-    if any(not labels.isdisjoint(ends(row)) for row in below):
+    if any(not labels.isdisjoint(ends(row)) for row in filterfalse(labels.isdisjoint, below)):
         return False
     for index in range(len(first)):  # a word above numbers
         column = [row[index] for row in below if len(row) > index and row[index]]
@@ -188,7 +190,7 @@ def _numbers_the_columns(table: Table) -> bool:
             return True
         raise _header_or_edge(table, "it may number the columns, as pandas does")
     # Vertex 0 is often a leaf of a path or a tree, but seldom of another graph.
-    labels = {cell for row in below for cell in row[:2]}
+    labels, _ = number_labels([cell for row in below for cell in row[:2]])
     is_apart = "1" not in labels and len(labels) < 2 * len(below)
     if "0" not in labels and (is_apart or len(labels) <= len(below)):
         raise _header_or_edge(table, "no other row has a vertex 0, and pandas numbers columns so")
@@ -209,7 +211,7 @@ def _gives_counts(table: Table) -> bool:
         return False
     if len(table.rows[1]) > 2:
         return True
-    labels = {cell for row in table.rows[1:] for cell in row}
+    labels, _ = number_labels([cell for row in table.rows[1:] for cell in row])
     if edges > 2 and int(first[0]) == len(labels):
         raise _header_or_edge(table, "it equals the numbers of vertices and edges below it")
     return False

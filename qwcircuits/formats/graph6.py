@@ -3,6 +3,7 @@
 import re
 
 import networkx as nx
+import numpy as np
 
 from qwcircuits.errors import InputError
 from qwcircuits.formats.listing import Listing, check_size, choose_graph
@@ -32,5 +33,5 @@ def parse_graph6(text: str, graph_index: int | None, notes: list[str]) -> Listin
         graph = (nx.from_sparse6_bytes if parts[1] else nx.from_graph6_bytes)(line.encode())
     except nx.NetworkXError:
         raise fault from None
-    edges = list(graph.edges())
-    return Listing([u for u, _ in edges], [v for _, v in edges], None, range(order), False)
+    tails, heads = np.array(list(graph.edges()), np.int64).reshape(-1, 2).T
+    return Listing(range(order), tails, heads, directed=False)

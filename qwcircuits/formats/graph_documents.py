@@ -5,12 +5,14 @@ from dataclasses import replace
 from typing import Any
 
 from qwcircuits.errors import InputError
-from qwcircuits.formats.attributed_graphs import parse_node_link, vertex_label
+from qwcircuits.formats.attributed_graphs import list_attributed, parse_node_link, vertex_label
 from qwcircuits.formats.edge_columns import names_edge_columns
 from qwcircuits.formats.graph_formats import option
 from qwcircuits.formats.graph_tables import TableOptions, read_table
+from qwcircuits.formats.labels import is_plain_integer
 from qwcircuits.formats.listing import Listing
-from qwcircuits.formats.neighbours import by_position, list_neighbours, unmarked_lists
+from qwcircuits.formats.neighbours import by_position, unmarked_lists
+from qwcircuits.formats.numbering import number_labels
 from qwcircuits.formats.rows import BRACKETED, Table
 from qwcircuits.formats.text import clean_text, quote
 
@@ -44,7 +46,7 @@ def _from_rows(rows: Any, options: TableOptions, notes: list[str]) -> Listing:
     if options.format == "adjlist":
         if (lists := by_position(cells)) is None:
             raise InputError(f"The neighbours must be numbers of the {len(cells):,} rows.")
-        return list_neighbours(lists, directed=True)
+        return replace(lists.listing, directed=True)
     if options.is_open:
         if listing := unmarked_lists(cells, bracketed=True):
             return listing
@@ -60,11 +62,11 @@ def _from_rows(rows: Any, options: TableOptions, notes: list[str]) -> Listing:
 
 def _may_be_successors(cells: list[list[str]]) -> bool:
     """Whether row i may list, in order, where vertex i leads. Rows of two are taken as edges."""
-    if all(len(row) == 2 for row in cells) or (lists := by_position(cells)) is None:
+    if all(len(row) == 2 for row in cells) or not all(
+        all(map(is_plain_integer, row)) and row == sorted(set(row), key=int) for row in cells
+    ):
         return False
-    return all(v not in row for v, row in lists) and all(
-        row == sorted(set(row), key=int) for row in cells
-    )
+    return (lists := by_position(cells)) is not None and not lists.has_loops
 
 
 def _from_mapping(document: dict[Any, Any], options: TableOptions, notes: list[str]) -> Listing:
@@ -123,12 +125,12 @@ def _as_node_link(document: dict[Any, Any]) -> Any:
 
 def _from_neighbours(document: dict[Any, Any], options: TableOptions, notes: list[str]) -> Listing:
     """Each vertex maps to its neighbours, which may map to weights or to attributes."""
-    edges = []
+    edges, plain = [], dict[str, Any]()
     for vertex, ends in document.items():
         for end in ends:
-            data = ends[end] if isinstance(ends, dict) else {}
+            data = ends[end] if isinstance(ends, dict) else plain
             if data != 0:
-                edges.append([vertex, end, data if isinstance(data, dict) else {"weight": data}])
+                edges.append((vertex, end, data if isinstance(data, dict) else {"weight": data}))
     is_full = all(
         isinstance(ends, dict) and ends.keys() == document.keys() for ends in document.values()
     )
@@ -137,9 +139,8 @@ def _from_neighbours(document: dict[Any, Any], options: TableOptions, notes: lis
             f"The outer keys may be the tails of the arcs, for {option('format', 'adjlist')}, or "
             f"the columns of a matrix, as pandas writes them, for {option('format', 'matrix')}."
         )
-    ends = [end for edge in edges for end in edge[:2]]
-    nodes = [{"id": vertex} for vertex in dict.fromkeys(map(vertex_label, [*document, *ends]))]
-    listing = parse_node_link({"nodes": nodes, "edges": edges, "directed": True}, notes)
+    vertices, _ = number_labels(list(map(vertex_label, [*document, *(e[1] for e in edges)])))
+    listing = list_attributed([(vertex, plain) for vertex in vertices], edges, True, notes)
     return replace(listing, read_as="an adjacency list")
 
 

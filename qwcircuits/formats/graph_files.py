@@ -14,10 +14,11 @@ from qwcircuits.formats.graph6 import parse_graph6
 from qwcircuits.formats.graph_documents import list_document
 from qwcircuits.formats.graph_formats import GRAPH_FORMATS, detect_format, option
 from qwcircuits.formats.graph_tables import TableOptions, parse_table_graph
-from qwcircuits.formats.listing import Listing, build_graph, choose_graph
+from qwcircuits.formats.listing import Listing, choose_graph, resolve_vertices
 from qwcircuits.formats.matrix_market import parse_matrix_market
 from qwcircuits.formats.pajek import parse_pajek
 from qwcircuits.formats.printed import parse_document, parse_printed
+from qwcircuits.formats.simple_graph import build_graph
 from qwcircuits.formats.text import FilePath, naming, parse_json, read_text
 
 _COLLECTIONS = {
@@ -87,6 +88,7 @@ def read_graph(
             options = options._replace(format=None)
         listing = _parse(text, options, graph_index, notes)
         listing.read_as = listing.read_as or GRAPH_FORMATS[options.format or "json"]
+        listing = resolve_vertices(listing, notes)
         return build_graph(listing, directed, notes)
 
 

@@ -3,13 +3,16 @@
 import math
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple
+
+import numpy as np
 
 from qwcircuits.errors import InputError
 from qwcircuits.formats.edge_columns import BOOKKEEPING, TIME, Choice, is_called, names_edge_columns
 from qwcircuits.formats.edge_lists import list_edges
 from qwcircuits.formats.graph_formats import option
-from qwcircuits.formats.listing import Listing
+from qwcircuits.formats.listing import Listing, require_distinct
 from qwcircuits.formats.matrices import Square, has_column_labels, labelled_square, plain_square
 from qwcircuits.formats.neighbours import (
     has_colons,
@@ -68,8 +71,7 @@ def parse_table_graph(text: str, options: TableOptions, notes: list[str]) -> Lis
     if konect:
         listing.directed = konect[1] == "asym"
         if konect[1] == "bip":
-            listing.tails = [f"L{tail}" for tail in listing.tails]
-            listing.heads = [f"R{head}" for head in listing.heads]
+            listing = _as_bipartite(listing)
             notes.append("The two sides are numbered apart, so they became L1, L2… and R1, R2…")
     elif snap and listing.directed is None:
         listing.directed = not snap[1]
@@ -80,6 +82,18 @@ def parse_table_graph(text: str, options: TableOptions, notes: list[str]) -> Lis
             f"{len(listing.tails):,}; it may be cut short."
         )
     return listing
+
+
+def _as_bipartite(listing: Listing) -> Listing:
+    """Tell the tails from the heads of the same label."""
+    left, tails = np.unique(listing.tails, return_inverse=True)
+    right, heads = np.unique(listing.heads, return_inverse=True)
+    vertices = [
+        f"{side}{listing.vertices[place]}"
+        for side, places in (("L", left), ("R", right))
+        for place in places.tolist()
+    ]
+    return replace(listing, vertices=vertices, tails=tails, heads=heads + len(left), declared=False)
 
 
 def read_table(table: Table, options: TableOptions, *, standard: bool = False) -> Listing:
@@ -230,16 +244,15 @@ def _looks_like_adjacency(rows: list[list[str]]) -> bool:
 
 def _list_entries(square: Square, table: Table) -> Listing:
     entries = parse_weights(square.cells, square.lines, decimal_comma=table.decimal_comma)
-    labels = square.labels or range(square.size)
-    places = [place for place, entry in enumerate(entries) if entry]
-    weights = [entries[place] for place in places]
+    tails, heads = np.divmod(np.flatnonzero(entries), square.size)
+    weights = list(filter(None, entries))
     numbering = "" if square.labels else ", with vertices numbered from 0"
     table.notes.append(f"Read a {square.size}×{square.size} adjacency matrix{numbering}.")
     return Listing(
-        tails=[labels[place // square.size] for place in places],
-        heads=[labels[place % square.size] for place in places],
+        vertices=require_distinct(square.labels) if square.labels else range(square.size),
+        tails=tails,
+        heads=heads,
         weights=weights if any(weight != 1 for weight in weights) else None,
-        vertices=labels,
         directed=True,
         read_as="an adjacency matrix",
     )

@@ -2,8 +2,8 @@
 
 import difflib
 import re
-from collections.abc import Hashable, Iterable
-from itertools import islice
+from collections.abc import Hashable, Sequence
+from itertools import islice, takewhile
 from typing import TYPE_CHECKING
 
 from qwcircuits.errors import InputError
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,999}")
 _BINARY = re.compile(r"0[bB][01]{1,3000}")
 _ZERO_PADDED = re.compile(r"-?0[0-9]{1,999}")
+_DIGITS = re.compile(r"0*([0-9]{1,1000000})")  # the bound keeps a length within `chr`
 _LABELS_SHOWN = 6
 _LABELS_COMPARED = 10_000
 
@@ -25,21 +26,16 @@ def is_plain_integer(text: str) -> bool:
     return _PLAIN_INTEGER.fullmatch(text) is not None
 
 
-def whole_labels(labels: Iterable[Hashable]) -> dict[Hashable, str] | None:
-    """Map each label to a plain integer, if all are whole numbers and some are written as floats.
+def whole_labels(labels: Sequence[str]) -> list[str] | None:
+    """The labels as plain integers, if all are whole numbers and some are written as floats.
 
     >>> whole_labels(["1", "1.0", "2.00e+00"]), whole_labels(["1.0", "1.1"])
-    ({'1': '1', '1.0': '1', '2.00e+00': '2'}, None)
+    (['1', '1', '2'], None)
     """
-    labels = list(labels)
-    if not any(isinstance(label, str) and "." in label for label in labels):
+    if not any("." in label for label in labels):
         return None
-    plain: dict[Hashable, str] = {}
-    for label in labels:
-        if not isinstance(label, str) or (number := parse_integer(label)) is None:
-            return None
-        plain[label] = str(number)
-    return plain
+    numbers = list(takewhile(lambda number: number is not None, map(parse_integer, labels)))
+    return list(map(str, numbers)) if len(numbers) == len(labels) else None
 
 
 def binary_number(text: str) -> int | None:
@@ -56,17 +52,13 @@ def refuse_leading_zeros(text: str, what: str) -> None:
         raise InputError(f"{what} is {quote(text)}, with leading zeros; write {ways}.")
 
 
-def natural_order(name: str) -> tuple[list[str | tuple[int, str]], str]:
-    """A sort key that compares runs of digits by value.
+def natural_order(name: str) -> str:
+    """A sort key that compares runs of digits by value, by putting its length before each.
 
-    >>> sorted(["x10", "y", "x2"], key=natural_order)
-    ['x2', 'x10', 'y']
+    >>> sorted(["x10", "y", "x2", "x"], key=natural_order)
+    ['x', 'x2', 'x10', 'y']
     """
-    parts = re.split(r"([0-9]+)", name)
-    return [
-        (len(part.lstrip("0")), part.lstrip("0")) if index % 2 else part
-        for index, part in enumerate(parts)
-    ], name
+    return _DIGITS.sub(lambda run: f"\0{chr(len(run[1]))}{run[1]}", name) + "\0\0" + name
 
 
 def parse_label(text: str, graph: "nx.Graph") -> Hashable:

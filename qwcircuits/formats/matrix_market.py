@@ -60,10 +60,10 @@ def parse_matrix_market(text: str, notes: list[str]) -> Listing:
     if symmetry == "symmetric":
         kept &= matrix.row >= matrix.col
     return Listing(
-        tails=(matrix.row[kept] + 1).tolist(),
-        heads=(matrix.col[kept] + 1).tolist(),
-        weights=None if field == "pattern" else matrix.data[kept].tolist(),
         vertices=range(1, order + 1),
+        tails=matrix.row[kept],
+        heads=matrix.col[kept],
+        weights=None if field == "pattern" else matrix.data[kept].tolist(),
         directed=symmetry != "symmetric",
     )
 

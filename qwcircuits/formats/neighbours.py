@@ -6,21 +6,47 @@ them, and drop a weight that NumPy printed.
 
 import re
 from collections.abc import Hashable, Sequence
+from itertools import chain
+
+import numpy as np
 
 from qwcircuits.errors import InputError
 from qwcircuits.formats.graph_formats import NETWORKX_ADJLIST, option
 from qwcircuits.formats.listing import Listing
 from qwcircuits.formats.numbered_edges import parse_count
+from qwcircuits.formats.numbering import number_labels
 from qwcircuits.formats.numerals import parse_weights
 from qwcircuits.formats.rows import SPACES, Table, split_table
 from qwcircuits.formats.text import quote
-
-Lists = Sequence[tuple[Hashable, Sequence[Hashable]]]
 
 _COMMENT = re.compile(r"(?m)^[ \t]*(?:#|%|//).*")
 _WITH_COLON = re.compile(r"(?m)^([^\s:]+) ?:[ \t]*[\[{]?(.*?)[\]}]?[ \t]*$")
 _ONLY_NUMBERS = re.compile(r"[-0-9\s,;:>\[\]]*")
 _SMALLEST = 4  # on fewer vertices, the rows of an edge list agree with each other by chance
+
+
+class Lists:
+    """The neighbours of each of `vertices`. `strangers` are those with no list of their own."""
+
+    def __init__(self, vertices: Sequence[Hashable], rows: Sequence[Sequence[Hashable]]) -> None:
+        labels, places = number_labels([*vertices, *chain.from_iterable(rows)])
+        starts, heads = np.split(places, [len(vertices)])
+        listed = int(starts.max(initial=-1)) + 1
+        self.strangers, self.has_repeats = labels[listed:], listed < len(vertices)
+        tails = starts.repeat(list(map(len, rows)))
+        self.listing = Listing(labels, tails, heads, declared=False, read_as="an adjacency list")
+
+    @property
+    def has_loops(self) -> bool:
+        return bool(np.any(self.listing.tails == self.listing.heads))
+
+    @property
+    def are_mutual(self) -> bool:
+        """Whether each vertex has one list, and is named once by every vertex that it names."""
+        arcs = np.sort(self.listing.arcs())
+        if self.has_repeats or self.has_loops or np.any(arcs[1:] == arcs[:-1]):
+            return False
+        return len(arcs) > 0 and np.array_equal(arcs, np.sort(self.listing.reverse(arcs)))
 
 
 def has_colons(table: Table) -> bool:
@@ -42,22 +68,20 @@ def parse_adjacency_list(text: str, header: bool | None, notes: list[str]) -> Li
     table = split_table(body, notes, delimiter=delimiter)
     if header:
         table.skip_first("a header")
-    lists = by_first_cell([list(filter(None, row)) for row in table.rows])
-    listed = {vertex for vertex, _ in lists}
-    stranger = next((end for _, ends in lists for end in ends if end not in listed), None)
-    if re.search(NETWORKX_ADJLIST, text) and (stranger or len(listed) < len(lists)):
+    lists = _by_first_cell([row if all(row) else list(filter(None, row)) for row in table.rows])
+    if re.match(NETWORKX_ADJLIST, text) and (lists.strangers or lists.has_repeats):
         raise InputError(
             "networkx gives each vertex one line, and this list does not: it is cut short, or its "
             "labels hold spaces. Save the graph with nx.write_graphml."
         )
-    if stranger:
+    for stranger in lists.strangers[:1]:
         notes.append(f"Some neighbours, such as {quote(stranger)}, have no line of their own.")
-    return list_neighbours(lists)
+    return lists.listing
 
 
 def parse_multiline_list(table: Table) -> Listing:
     """Read a line with a vertex and its degree, then a line for each neighbour and any weight."""
-    lists, weights, index = [], [], 0
+    vertices, neighbours, weights, index = [], [], [], 0
     lines: list[int] = []
     while index < len(table.rows):
         vertex, *rest = table.rows[index]
@@ -69,38 +93,24 @@ def parse_multiline_list(table: Table) -> Listing:
                 f"Line {table.lines[index]} ({table.show(index)}) is not followed by that many "
                 "neighbours. Check that the file is whole, and that no label holds a space."
             )
-        lists.append((vertex, [row[0] for row in rows]))
+        vertices.append(vertex)
+        neighbours.append([row[0] for row in rows])
         weights += [cell for row in rows for cell in row[1:]]
         lines += table.lines[below]
         index = below.stop
-    listing = list_neighbours(lists)
+    listing = Lists(vertices, neighbours).listing
     if weights and len(weights) < len(lines):
         raise InputError("Only some neighbours have a weight; check that no label holds a space.")
     listing.weights = parse_weights(weights, lines) if weights else None
     return listing
 
 
-def list_neighbours(lists: Lists, directed: bool | None = None) -> Listing:
-    return Listing(
-        tails=[vertex for vertex, ends in lists for _ in ends],
-        heads=[end for _, ends in lists for end in ends],
-        directed=directed,
-        unjoined=[vertex for vertex, ends in lists if not ends],
-        read_as="an adjacency list",
-    )
-
-
-def by_first_cell(rows: list[list[str]]) -> Lists:
-    return [(row[0], row[1:]) for row in rows]
-
-
 def by_position(rows: list[list[str]]) -> Lists | None:
     """Take row i as the neighbours of vertex i, counting from 0 or else from 1, if all fit."""
-    cells = {cell for row in rows for cell in row}
     for base in (0, 1):
-        vertices = list(map(str, range(base, base + len(rows))))
-        if cells.issubset(vertices):
-            return list(zip(vertices, rows, strict=True))
+        lists = Lists(list(map(str, range(base, base + len(rows)))), rows)
+        if not lists.strangers:
+            return lists
     return None
 
 
@@ -108,39 +118,37 @@ def unmarked_lists(rows: list[list[str]], *, bracketed: bool = False) -> Listing
     """Read rows as neighbours if they name each other in turn, which is no accident."""
     if len(rows) < _SMALLEST:
         return None
-    if _are_mutual(lists := _by_position_if_likely(rows)):
+    if _may_go_by_position(rows) and (lists := by_position(rows)) and lists.are_mutual:
         if set(map(len, rows)) == {2}:
             other = option("format", "adjlist") if bracketed else "start each row with its vertex"
             raise InputError(
                 "The rows may be edges, or the two neighbours of each vertex in turn. Give "
                 f"{option('format', 'edgelist')}, or {other}."
             )
-        return list_neighbours(lists)
+        return lists.listing
     if _is_named_back(rows) and any(len(row) > 2 for row in rows):
-        lists = by_first_cell(rows)
-        if len(dict(lists)) == len(lists) and _are_mutual(lists):
-            return list_neighbours(lists)
+        lists = _by_first_cell(rows)
+        if lists.are_mutual:
+            return lists.listing
     return None
 
 
-def _by_position_if_likely(rows: list[list[str]]) -> Lists:
+def _by_first_cell(rows: list[list[str]]) -> Lists:
+    return Lists([row[0] for row in rows], [row[1:] for row in rows])
+
+
+def _may_go_by_position(rows: list[list[str]]) -> bool:
     """The first row settles it for most edge lists, which saves a pass over a large one."""
     for base in (0, 1):
         places = [int(cell) - base for cell in rows[0] if cell.isdecimal() and len(cell) < 20]
         if len(places) == len(rows[0]) and all(
             0 < place < len(rows) and str(base) in rows[place] for place in places
         ):
-            return by_position(rows) or []
-    return []
+            return True
+    return False
 
 
 def _is_named_back(rows: list[list[str]]) -> bool:
     """Whether the first row's first neighbour, if any, has a row that names it in turn."""
     first = rows[0]
     return all(rows) and (len(first) < 2 or any(r[0] == first[1] and first[0] in r for r in rows))
-
-
-def _are_mutual(lists: Lists) -> bool:
-    arcs = [(vertex, end) for vertex, ends in lists for end in ends]
-    distinct = set(arcs)
-    return 0 < len(arcs) == len(distinct) and all(u != v and (v, u) in distinct for u, v in arcs)

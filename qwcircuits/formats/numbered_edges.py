@@ -1,6 +1,9 @@
 """What DIMACS, Pajek and Matrix Market share: lines of words, and vertices numbered from 1."""
 
+from array import array
 from collections.abc import Iterator
+
+import numpy as np
 
 from qwcircuits.errors import InputError
 from qwcircuits.formats.listing import Listing
@@ -29,10 +32,8 @@ class NumberedEdges:
 
     def __init__(self, order: int) -> None:
         self.order = order
-        self.tails: list[int] = []
-        self.heads: list[int] = []
+        self.tails, self.heads, self.lines = array("q"), array("q"), array("q")
         self.weights: list[str | None] = []
-        self.lines: list[int] = []
 
     def vertex(self, word: str, line: int) -> int:
         vertex = parse_count(word, line)
@@ -56,4 +57,5 @@ class NumberedEdges:
         weights = None
         if any(self.weights):
             weights = parse_weights([weight or "1" for weight in self.weights], self.lines)
-        return Listing(self.tails, self.heads, weights, range(1, self.order + 1), directed)
+        tails, heads = np.array([self.tails, self.heads], np.int64) - 1
+        return Listing(range(1, self.order + 1), tails, heads, weights, directed)

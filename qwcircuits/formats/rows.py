@@ -229,10 +229,12 @@ def _split_words(line: str) -> list[str]:
 
 
 def _is_bare(lines: list[str], delimiter: str) -> bool:
-    """Whether there is no quote, padding or empty first cell, so that a plain split will do."""
+    """Whether there is no quote, padding or empty row, so that a plain split will do."""
     joined = "\n".join(["", *lines])
-    awkward = {'"', " ", "\t", "\v", "\f", "\n" + delimiter} - {delimiter}
-    return joined.isascii() and not any(mark in joined for mark in awkward)
+    awkward = {'"', " ", "\t", "\v", "\f"} - {delimiter}
+    if not joined.isascii() or any(mark in joined for mark in awkward):
+        return False
+    return not re.search(rf"\n{re.escape(delimiter)}++(?![^\n])", joined)
 
 
 def _split_delimited(
@@ -247,9 +249,9 @@ def _split_delimited(
             runs_on = reader.line_num > start + 1 and start and "\n" in "".join(cells[:2])
             if runs_on or (cells and cells[-1].endswith("\n")):
                 raise csv.Error("a quote is left open")
-            row = list(map(str.strip, cells))
-            if any(row):
-                table.rows.append(row)
+            cells[:] = map(str.strip, cells)
+            if any(cells):
+                table.rows.append(cells.copy())  # sheds the spare places
                 table.lines.append(numbers[start])
             start = reader.line_num
     except (csv.Error, ValueError) as error:

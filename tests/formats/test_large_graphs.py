@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import qwcircuits as qw
-from qwcircuits.formats import listing
+from qwcircuits.formats import numbering
 
 LABELS = {
     "integers": lambda v: v - 20,
@@ -32,9 +32,9 @@ def test_sorted_labels_give_the_same_graph(kind, format, colliding, tmp_path, mo
     document = json.dumps(nx.node_link_data(wanted, edges="links"))
     path.write_text(rows if format == "csv" else document, encoding="utf-8")
     by_dict = qw.read_graph(path)
-    monkeypatch.setattr(listing, "_FEWEST_SORTED", 1)
+    monkeypatch.setattr(numbering, "_FEWEST_SORTED", 1)
     if colliding:
-        monkeypatch.setattr(listing, "hash", len, raising=False)
+        monkeypatch.setattr(numbering, "hash", len, raising=False)
     by_sorting = qw.read_graph(path)
     assert edges_of(by_sorting) == edges_of(wanted)
     assert list(by_sorting) == list(by_dict) and by_sorting.graph == by_dict.graph
@@ -44,8 +44,8 @@ def test_sorted_labels_give_the_same_graph(kind, format, colliding, tmp_path, mo
     "ends", [["a", "a\0", "a"], ["a", "\ud800", "a"], [1, "1", 1], ["", "b", ""]]
 )
 def test_awkward_labels_stay_apart(ends, monkeypatch):
-    monkeypatch.setattr(listing, "_FEWEST_SORTED", 1)
-    distinct, places = listing._number_ends(ends)
+    monkeypatch.setattr(numbering, "_FEWEST_SORTED", 1)
+    distinct, places = numbering.number_labels(ends)
     assert len(distinct) == 2 and [distinct[place] for place in places] == ends
 
 
