@@ -1,15 +1,17 @@
 """How the time to read a graph grows with its edges, as a Markdown table.
 
-    python -m benchmarks.reading [LAYOUT ...]
+    python -m benchmarks.reading [--rounds N] [LAYOUT ...]
 
-Each layout is read with 10^4, 10^5 and 10^6 edges, and five edges to a vertex. Times are CPU
-seconds in a fresh process, as a command has, without its imports. The sizes take turns, so that a
-busy spell slows them alike, and each time is the median of its runs. The target is a ratio of at
-most 12 for ten times the edges. networkx's reader is there for scale.
+Each layout is read with 10^4, 10^5 and 10^6 random edges, and five edges to a vertex. Times are CPU
+seconds in a fresh process, as a command has, without its imports. The target is a ratio of at most
+12 for ten times the edges. networkx's reader is there for scale.
+
+A shared machine has quick and slow spells of a second or so. A long run averages over them and a
+short one does not, so each long run stands between ten short ones, and all times are means.
 """
 
+import argparse
 import json
-import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -23,8 +25,18 @@ import numpy as np
 from qwcircuits import read_graph
 
 SIZES = 10**4, 10**5, 10**6
-ROUNDS = 5
+ROUND = (0, *[1] * 5, 2, *[1] * 5, 0)  # the size of each run in a round
 EDGES_PER_VERTEX = 5
+
+
+def as_graph(edges):
+    graph = nx.empty_graph(len(edges) // EDGES_PER_VERTEX)
+    graph.add_edges_from(edges)
+    return graph
+
+
+def by_networkx(generate):
+    return lambda edges: "\n".join(generate(as_graph(edges)))
 
 
 def neighbours(edges):
@@ -40,6 +52,11 @@ def matrix_market(edges):
     return head + "".join(f"{u + 1} {v + 1}\n" for u, v in edges)
 
 
+def dimacs(edges):
+    head = f"p edge {len(edges) // EDGES_PER_VERTEX} {len(edges)}\n"
+    return head + "".join(f"e {u + 1} {v + 1}\n" for u, v in edges)
+
+
 LAYOUTS = {
     "plain.txt": lambda edges: "".join(f"{u} {v}\n" for u, v in edges),
     "ids.csv": lambda edges: (
@@ -48,8 +65,15 @@ LAYOUTS = {
     ),
     "lists.adjlist": neighbours,
     "weights.tsv": lambda edges: "".join(f"{u}\t{v}\t{(u + v + 1) ** -0.5}\n" for u, v in edges),
+    "counts.txt": lambda edges: "".join(f"{u} {v} {1 + (u + v) % 9}\n" for u, v in edges),
     "pairs.json": json.dumps,
     "matrix.mtx": matrix_market,
+    "dimacs.col": dimacs,
+    "pajek.net": by_networkx(nx.generate_pajek),
+    "node-link.json": lambda edges: json.dumps(nx.node_link_data(as_graph(edges), edges="links")),
+    "graph.graphml": by_networkx(nx.generate_graphml),
+    "graph.gexf": by_networkx(nx.generate_gexf),
+    "graph.gml": by_networkx(nx.generate_gml),
 }
 LAYOUTS["plain.networkx"] = LAYOUTS["plain.txt"]
 
@@ -67,7 +91,7 @@ def seconds_to_read(path):
         return fresh.submit(timed, path).result()
 
 
-def main(names):
+def main(names, rounds):
     print("| File |", " | ".join(f"{size:,} edges" for size in SIZES), "| Ratios |")
     print("|---" * (len(SIZES) + 2) + "|")
     with tempfile.TemporaryDirectory() as folder:
@@ -76,11 +100,17 @@ def main(names):
             for path, size in zip(paths, SIZES, strict=True):
                 ends = np.random.default_rng(1).integers(size // EDGES_PER_VERTEX, size=(size, 2))
                 path.write_text(LAYOUTS[name](ends.tolist()))
-            times = np.median([list(map(seconds_to_read, paths)) for _ in range(ROUNDS)], axis=0)
+            runs = ROUND * rounds
+            times = np.bincount(runs, [seconds_to_read(paths[run]) for run in runs])
+            times /= np.bincount(runs)
             ratios = ", ".join(f"{more / less:.1f}" for less, more in pairwise(times))
             cells = " | ".join(f"{t:.3f} s" for t in times)
             print(f"| `{name}` | {cells} | {ratios} |", flush=True)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or LAYOUTS)
+    parser = argparse.ArgumentParser()
+    parser.add_argument("layouts", nargs="*", default=LAYOUTS)
+    parser.add_argument("--rounds", type=int, default=5)
+    arguments = parser.parse_args()
+    main(arguments.layouts, arguments.rounds)

@@ -9,7 +9,7 @@ import numpy as np
 from qwcircuits.errors import InputError
 from qwcircuits.formats.graph_formats import option
 from qwcircuits.formats.labels import is_plain_integer, natural_order, whole_labels
-from qwcircuits.formats.numbering import number_labels
+from qwcircuits.formats.numbering import number_labels, sort_with_places
 from qwcircuits.formats.numerals import is_decimal
 from qwcircuits.formats.text import counted, quote
 from qwcircuits.limits import MEMORY, VERTICES
@@ -122,8 +122,12 @@ def resolve_vertices(listing: Listing, notes: list[str]) -> Listing:
     if listing.declared:
         return replace(listing, vertices=labels)
     array = label_array(labels)
-    order = np.argsort(label_array(list(map(natural_order, labels))) if words else array)
-    return _renumbered(listing, array.take(order).tolist(), np.argsort(order))
+    if words:
+        keys = list(map(natural_order, labels))
+        order = np.array(sorted(range(len(keys)), key=keys.__getitem__))
+    else:
+        order = np.argsort(array)
+    return _renumbered(listing, array.take(order).tolist(), sort_with_places(order)[1])
 
 
 def label_array(labels: Sequence[Any]) -> np.ndarray:
