@@ -1,14 +1,11 @@
-"""Formats whose vertices and edges carry attributes: GraphML, GEXF, GML and node-link JSON."""
+"""Formats whose vertices and edges carry attributes: GML, node-link JSON, and what XML shares."""
 
-import io
 import re
 import warnings
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
-from xml.etree import ElementTree
-from xml.parsers import expat
 
 import networkx as nx
 
@@ -19,98 +16,11 @@ from qwcircuits.formats.numbering import number_labels
 from qwcircuits.formats.numerals import parse_number
 from qwcircuits.formats.text import clean_text, counted, quote
 
-_Attributes = dict[str, Any]
-_Edge = tuple[Any, Any, _Attributes]
+Attributes = dict[str, Any]
+Edge = tuple[Any, Any, Attributes]
 
-_GRAPHML = "http://graphml.graphdrawing.org/xmlns"
-_GEXF = "http://www.gexf.net/1.2draft"
-_OWN_NAMESPACES = re.compile(r"\{http://(?:graphml\.graphdrawing\.org|(?:www\.)?gexf\.net)/[^}]*\}")
 # A string, a comment, a bracket or the start of a graph; or a number such as 1e-05.
 _GML_TOKEN = re.compile(r'"[^"]*"|#.*|\bgraph\s*\[|[\[\]]|(?<![\w.])([0-9]+)([eE][-+]?[0-9]+)\b')
-
-
-def parse_graphml(text: str, graph_index: int | None, notes: list[str]) -> Listing:
-    """Read GraphML. Vertices go by their ids."""
-    root = _parse_xml(text)
-    if root.tag != "graphml":
-        raise InputError(f"The XML is a {quote(root.tag)} document; give GraphML or GEXF.")
-    graphs = root.findall("graph")
-    chosen = choose_graph(graphs, graph_index, notes)
-    root[:] = [*root.findall("key"), chosen]
-    root.set("xmlns", _GRAPHML)
-    groups = chosen.findall(".//graph")
-    if groups:  # networkx would drop their contents
-        chosen[:] = [*chosen.iter("node"), *chosen.iter("edge"), *chosen.iter("hyperedge")]
-        for node in chosen:
-            node[:] = node.findall("data")
-            node.attrib.pop("yfiles.foldertype", None)
-        notes.append(f"Read the contents of {counted(len(groups), 'nested graph')} as one graph.")
-
-    # networkx refuses mixed edges and invents missing vertices, so those are settled here.
-    default = "true" if chosen.get("edgedefault") == "directed" else "false"
-    chosen.set("edgedefault", "directed")
-    one_way = []
-    for number, edge in enumerate(chosen.findall("edge")):
-        if not {"source", "target"} <= edge.attrib.keys():
-            raise InputError(f"Edge {number + 1} lacks its source or its target; give both.")
-        one_way.append(edge.attrib.pop("directed", default) in ("true", "1"))
-        edge.set("id", str(number))
-    ids = [node.get("id") for node in chosen.findall("node")]
-    if None in ids:
-        raise InputError(f"Node {ids.index(None) + 1} has no id; give it one.")
-    with _through_networkx("GraphML"):
-        graph = nx.parse_graphml(ElementTree.tostring(root, "unicode"), force_multigraph=True)
-    edges: list[_Edge] = []
-    directed = any(one_way)
-    for tail, head, number, data in graph.edges(keys=True, data=True):
-        edges.append((tail, head, graph.graph["edge_default"] | data))
-        if directed and not one_way[number] and tail != head:
-            edges.append((head, tail, edges[-1][2]))
-    nodes = [(vertex, graph.nodes[vertex]) for vertex in ids]
-    return list_attributed(nodes, edges, directed, notes)
-
-
-def parse_gexf(text: str, graph_index: int | None, notes: list[str]) -> Listing:
-    """Read GEXF, of any version. Vertices go by their ids, and all times count as one."""
-    root = _parse_xml(text)
-    chosen = choose_graph(root.findall("graph"), graph_index, notes)
-    if chosen.get("mode") == "dynamic":
-        notes.append(
-            "The graph changes with time; every vertex and edge that it ever has was read."
-        )
-    for element in chosen.iter():
-        element[:] = [part for part in element if part.tag not in ("spells", "slices")]
-        for moment in ("start", "end"):
-            element.attrib.pop(moment, None)
-
-    # As in GraphML, mixed edges and missing vertices are settled here.
-    default = chosen.get("defaultedgetype", "undirected")
-    chosen.set("defaultedgetype", "directed")
-    links, one_way = list(chosen.iter("edge")), []
-    for number, edge in enumerate(links):
-        one_way.append(edge.attrib.pop("type", default) == "directed")
-        edge.set("id", str(number))
-    ids = [node.get("id") for node in chosen.iter("node")]
-    for element in chosen.iter("attributes"):
-        element.set("mode", "static")
-    for element in list(chosen.iter("nodes"))[1:]:
-        element.tag = "nested"
-    nodes = list(chosen.iter("node"))
-    chosen[:] = chosen.findall("attributes")
-    ElementTree.SubElement(chosen, "nodes").extend(nodes)
-    ElementTree.SubElement(chosen, "edges").extend(links)
-    root[:] = [chosen]
-    root.set("xmlns", _GEXF)
-    edges: list[_Edge] = []
-    directed = any(one_way)
-    with _through_networkx("GEXF"):
-        graph = nx.read_gexf(io.BytesIO(ElementTree.tostring(root)))
-        for tail, head, data in graph.edges(data=True):
-            edges.append((tail, head, graph.graph["edge_default"] | data))
-            if directed and not one_way[int(data["id"])] and tail != head:
-                edges.append((head, tail, edges[-1][2]))
-    attributes = [{k: v for k, v in graph.nodes[i].items() if v is not None} for i in ids]
-    return list_attributed(list(zip(ids, attributes, strict=True)), edges, directed, notes)
 
 
 def parse_gml(text: str, graph_index: int | None, notes: list[str]) -> Listing:
@@ -119,7 +29,7 @@ def parse_gml(text: str, graph_index: int | None, notes: list[str]) -> Listing:
     # networkx would read 1e-05 as 1 and a key, and it refuses repeated edges unless told.
     source = _GML_TOKEN.sub(lambda m: f"{m[1]}.0{m[2]}" if m[1] else m[0], text[start:end])
     source = "\n" * text.count("\n", 0, start) + source[:-1] + " multigraph 1 ]"
-    with _through_networkx("GML"):
+    with through_networkx("GML"):
         graph = nx.parse_gml(source.split("\n"), label=None)
     nodes = list(graph.nodes(data=True))
     listing = list_attributed(nodes, list(graph.edges(data=True)), graph.is_directed(), notes)
@@ -135,7 +45,7 @@ def parse_node_link(document: Any, notes: list[str]) -> Listing:
             'Expected node-link JSON, {"nodes": [{"id": 1}, …], "edges": [{"source": 1, "target": '
             f"2}}, …]}}, a list of edges or a matrix; found {quote(document)}."
         )
-    edges: list[_Edge] = []
+    edges: list[Edge] = []
     for number, link in enumerate(links, 1):
         if isinstance(link, list) and len(link) in (2, 3):
             data = link.pop() if isinstance(link[-1], dict) else {}
@@ -160,13 +70,13 @@ def parse_node_link(document: Any, notes: list[str]) -> Listing:
 
 
 def list_attributed(
-    nodes: list[tuple[Any, _Attributes]],
-    edges: list[_Edge],
+    nodes: list[tuple[Any, Attributes]],
+    edges: list[Edge],
     directed: bool | None,
     notes: list[str],
 ) -> Listing:
     """List vertices and edges that each come with a dict of attributes."""
-    names = {str(name) for _, _, data in edges for name in data} - {"id", "key"}
+    names = {str(name) for _, _, data in edges for name in data} - {"id", "key", "networkx_key"}
     # The classic GML files and D3 call the weight "value".
     weight = next((name for name in ("weight", "Weight", "WEIGHT", "value") if name in names), None)
     if weight == "value":
@@ -197,7 +107,7 @@ def vertex_label(vertex: Any) -> Hashable:
     return clean_text(str(int(vertex) if is_whole else vertex)).strip()
 
 
-def _weight(edge: _Edge, name: str) -> float:
+def _weight(edge: Edge, name: str) -> float:
     tail, head, data = edge
     value = parse_number(str(data.get(name, 1)).strip())
     if value is None or value.imag or "," in str(data.get(name)):
@@ -209,7 +119,7 @@ def _weight(edge: _Edge, name: str) -> float:
 
 
 @contextmanager
-def _through_networkx(format_name: str) -> Iterator[None]:
+def through_networkx(format_name: str) -> Iterator[None]:
     """On a malformed file, networkx's readers raise whatever their code runs into."""
     try:
         with warnings.catch_warnings():
@@ -227,28 +137,6 @@ def _through_networkx(format_name: str) -> Iterator[None]:
             f"This is not valid {format_name}: {str(error)[:200]}. Correct it, or name its real "
             f"format, as in {option('format', 'edgelist')}."
         ) from None
-
-
-def _parse_xml(text: str) -> ElementTree.Element:
-    """Parse XML, dropping the prefixes of GraphML and GEXF. Entities are refused unexpanded."""
-
-    def refuse_entity(name: str, *_: object) -> None:
-        raise InputError(
-            f"The XML uses the entity {quote(name)}, and entities are not expanded; "
-            "remove the DOCTYPE and write the text out."
-        )
-
-    text = re.sub(r"\A\s*<\?xml[^>]*>", lambda found: "\n" * found[0].count("\n"), text)
-    scanner = expat.ParserCreate()
-    scanner.EntityDeclHandler = scanner.SkippedEntityHandler = refuse_entity
-    try:
-        scanner.Parse(text, True)
-        root = ElementTree.fromstring(text)
-    except (expat.ExpatError, ElementTree.ParseError) as error:
-        raise InputError(f"This is not valid XML ({error}); correct it.") from None
-    for element in root.iter():
-        element.tag = _OWN_NAMESPACES.sub("", element.tag)
-    return root
 
 
 def _find_gml_graphs(text: str) -> list[tuple[int, int]]:

@@ -6,7 +6,7 @@ import networkx as nx
 
 from qwcircuits.collecting import not_collecting
 from qwcircuits.errors import InputError, require_choice, require_flag, require_integer
-from qwcircuits.formats.attributed_graphs import parse_gexf, parse_gml, parse_graphml
+from qwcircuits.formats.attributed_graphs import parse_gml
 from qwcircuits.formats.dimacs_graph import parse_dimacs
 from qwcircuits.formats.edge_columns import check_choice
 from qwcircuits.formats.foreign_formats import refuse_foreign_format
@@ -20,6 +20,7 @@ from qwcircuits.formats.pajek import parse_pajek
 from qwcircuits.formats.printed import parse_document, parse_printed
 from qwcircuits.formats.simple_graph import build_graph
 from qwcircuits.formats.text import FilePath, naming, parse_json, read_text
+from qwcircuits.formats.xml_graphs import parse_gexf, parse_graphml
 
 _COLLECTIONS = {
     "graphml": parse_graphml,

@@ -20,6 +20,7 @@ SAVINGS = {
     "gzip": lambda text: gzip.compress(text.encode()),
 }
 BANNER = "%%MatrixMarket matrix coordinate real general\n"
+WEIGHT_KEY = '<key id="w" attr.name="weight" attr.type="double"><default>3</default></key>'
 NODES = '<node id="a"/><node id="b"/><node id="c"/>'
 
 
@@ -163,6 +164,22 @@ def test_graph6_past_62_vertices(tmp_path, write):
             "a-b",
             "nested",
         ),
+        (
+            f'<graphml>{WEIGHT_KEY}<graph>{NODES}<edge source="a" target="c"/></graph><graph>{NODES}'
+            '<edge source="a" target="b"/><edge source="b" target="c"><data key="w">0.5</data>'
+            f'</edge></graph><graph>{NODES}<edge source="c" target="c"/></graph></graphml>',
+            {"graph_index": 1},
+            "a-b:3 b-c:0.5",
+            "graph 1",
+        ),
+        (
+            f'<graphml><key id="d" yfiles.type="edgegraphics"/><graph>{NODES}<edge source="a" '
+            'target="b"><data key="d"><Arc xmlns="urn:y"><EdgeLabel>4</EdgeLabel></Arc></data>'
+            "</edge></graph></graphml>",
+            {},
+            "a-b",
+            "['label'] were not used",
+        ),
     ],
 )
 def test_layouts(saved, text, options, expected, note):
@@ -210,6 +227,13 @@ def test_layouts(saved, text, options, expected, note):
         ('{"nodes": [1, 2], "edges": [[1, 3]]}', "'3', which is not among"),
         ('{"nodes": [1, "1"], "edges": []}', "Two vertices"),
         (f'<graphml><graph>{NODES}<edge source="a" target="x"/></graph></graphml>', "not among"),
+        (f'<graphml><graph>{NODES}<edge source="a"/></graph></graphml>', "Edge 1 lacks"),
+        (
+            f'<graphml><graph>{NODES}<edge source="a" target="b"><data key="w">2</data></edge>'
+            "</graph></graphml>",
+            "'w', which the file does not declare",
+        ),
+        ("a,b,a\n0,1,1\n1,0,1\n1,1,0", "Two vertices are called 'a'"),
         ('<!DOCTYPE graphml [<!ENTITY a "b">]><graphml>&a;</graphml>', "not expanded"),
         ('<!DOCTYPE graphml [<!ENTITY a SYSTEM "data.txt">]><graphml/>', "not expanded"),
         ("graph [ node [ id 1 ]", "brackets"),
