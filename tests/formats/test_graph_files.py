@@ -165,9 +165,9 @@ def test_graph6_past_62_vertices(tmp_path, write):
             "nested",
         ),
         (
-            f'<graphml>{WEIGHT_KEY}<graph>{NODES}<edge source="a" target="c"/></graph><graph>{NODES}'
-            '<edge source="a" target="b"/><edge source="b" target="c"><data key="w">0.5</data>'
-            f'</edge></graph><graph>{NODES}<edge source="c" target="c"/></graph></graphml>',
+            f'<graphml>{WEIGHT_KEY}<graph>{NODES}<edge source="a" target="c"/></graph><graph>'
+            f'{NODES}<edge source="a" target="b"/><edge source="b" target="c"><data key="w">0.5'
+            f'</data></edge></graph><graph>{NODES}<edge source="c" target="c"/></graph></graphml>',
             {"graph_index": 1},
             "a-b:3 b-c:0.5",
             "graph 1",
