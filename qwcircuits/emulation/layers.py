@@ -16,7 +16,7 @@ from qwcircuits.emulation.passes import Stage
 from qwcircuits.emulation.permutation import Permutation
 from qwcircuits.emulation.recording import Recording
 from qwcircuits.emulation.replay import Replay
-from qwcircuits.emulation.rows import Rows, find, fingerprint
+from qwcircuits.emulation.rows import Rows, find, fingerprint, joined_ranges
 from qwcircuits.emulation.segments import Prober
 from qwcircuits.emulation.streams import REFLECT, Table
 from qwcircuits.emulation.tolerances import PROBE_ROUNDING, WORST_ROUNDING
@@ -204,7 +204,7 @@ def _guessed(probe: np.ndarray, image: np.ndarray, phase: complex) -> _Layer | N
     by_size = np.flatnonzero(fits)[np.argsort(sizes[fits])]
     starts, sizes = starts[by_size], sizes[by_size]
     directions = np.exp(0.5j * doubled[rows[starts]])
-    rows = rows[(starts - np.cumsum(sizes) + sizes).repeat(sizes) + np.arange(sizes.sum())]
+    rows = rows[joined_ranges(starts, sizes)]
     u = (change[rows] * directions.conj().repeat(sizes)).real
     return _Layer(rows, sizes, _normalised(u, sizes), phase, others)
 

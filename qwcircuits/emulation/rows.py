@@ -121,13 +121,16 @@ class Partition:
 
     def rows_of(self, parts: np.ndarray) -> np.ndarray:
         """The rows of these parts, part after part."""
-        sizes = self.sizes[parts]
-        shifts = self.starts[parts] - (np.cumsum(sizes) - sizes)
-        return self.rows[np.repeat(shifts, sizes) + np.arange(sizes.sum())]
+        return self.rows[joined_ranges(self.starts[parts], self.sizes[parts])]
 
     def grid(self, parts: np.ndarray) -> np.ndarray:
         """For parts of one size: the row at [place, part]."""
         return self.rows.take(np.arange(self.sizes[parts[0]])[:, None] + self.starts[parts])
+
+
+def joined_ranges(starts: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """The integers from each start on, as many as its size, range after range."""
+    return (starts - np.cumsum(sizes) + sizes).repeat(sizes) + np.arange(sizes.sum())
 
 
 @Kernel

@@ -200,9 +200,8 @@ def _recorded(body: Unitary, rows: Rows, times: int, fewest: int, memory: int) -
     often holds every key that can be reached, and then their run spares a search.
     """
     most_rows, prober = _bounds(body, rows, memory)
-    index, order = KeyIndex(*rows.keys.shape), sort_keys(rows.keys)
-    start = np.empty_like(order)
-    start[order] = index.add(rows.keys.take(order, axis=0))
+    index = KeyIndex(*rows.keys.shape)
+    start = _add_in_order(index, rows.keys, sort_keys(rows.keys))
     keys, depth = index.keys, None
     run: Layers | Recording = Layers(body.stages, keys, prober)
     if not run.is_closed:
@@ -233,6 +232,13 @@ def _inverse(order: np.ndarray) -> np.ndarray:
     return places
 
 
+def _add_in_order(index: KeyIndex, keys: np.ndarray, order: np.ndarray) -> np.ndarray:
+    """Number the keys in `order`, and return each one's number."""
+    numbers = np.empty_like(order)
+    numbers[order] = index.add(keys.take(order, axis=0))
+    return numbers
+
+
 def _reach(
     stages: Sequence[Stage],
     keys: np.ndarray,
@@ -250,8 +256,7 @@ def _reach(
     """
     order = _order_for(stages, keys, prober) if for_survey else np.arange(len(keys))
     index = KeyIndex(most_rows, keys.shape[1], expected=len(keys))
-    start = np.empty_like(order)
-    start[order] = index.add(keys.take(order, axis=0))
+    start = _add_in_order(index, keys, order)
     probes: list[np.ndarray] = []
     images: list[tuple[np.ndarray, np.ndarray]] = []
     done, known, found = 0, len(index), None

@@ -206,6 +206,12 @@ def find_ends(columns: list[Column]) -> tuple[Column, Column]:
     named = any(column.name for column in columns)
     free = [c for c in columns if not named or (_plain(c.name) and not c.is_called(BOOKKEEPING))]
     first, second, *rest = free if len(free) > 1 else columns
+    for column in (first, second):
+        if column.is_called(BOOKKEEPING) and column.is_called(WEIGHT):
+            raise InputError(
+                f"Column {column} would be an end of the edges, but is named as their weights. Add "
+                f"the missing end, or give {option('columns', (1, 2))}."
+            )
     if not rest:
         return first, second
     third = rest[0]

@@ -217,6 +217,7 @@ def test_layouts(saved, text, options, expected, note):
         ("a\tb\t1,250\nb\tc\t3", "thousands"),
         ("a;b;1.250\nb;c;3,5", "thousands"),
         ("source,target\n", "no edges"),
+        ("source,weight\na,2\nb,3\nc,2", "Column 2 ('weight') would be an end"),
         ("p edge 3 3\ne 1 2", "promises 3 edges"),
         ("p edge 3 1\ne 0 2", "Line 2: there is no vertex 0"),
         ("p cnf 1 1\n1 0", "CNF"),
