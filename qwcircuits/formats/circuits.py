@@ -2,6 +2,7 @@
 
 import os
 import re
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from qwcircuits.errors import InputError
@@ -61,8 +62,12 @@ def _parse_version_2(text: str, code: str) -> "QuantumCircuit":
     from qiskit.circuit import Gate
     from qiskit.circuit.library import get_standard_gate_name_mapping
 
-    known = list(qasm2.LEGACY_CUSTOM_INSTRUCTIONS)
-    undefined = {*_CALLED.findall(code)} - {*_DECLARED.findall(code), *(g.name for g in known)}
+    undefined = {*_CALLED.findall(code)} - {*_DECLARED.findall(code)}
+    known = [
+        replace(gate, builtin=True) if gate.name in undefined and "qelib1.inc" not in code else gate
+        for gate in qasm2.LEGACY_CUSTOM_INSTRUCTIONS
+    ]
+    undefined -= {gate.name for gate in known}
     known += [
         qasm2.CustomInstruction(
             name, len(gate.params), gate.num_qubits, gate.base_class, builtin=True

@@ -21,9 +21,12 @@ Choice = tuple[int | str, ...]
 
 # Column names, in lower case and without spaces or punctuation.
 _NODE = "(?:node|vertex)?(?:id|name|label)?"
-TAIL = re.compile(rf"{_NODE}(?:source|src|from|tail|start|origin){_NODE}|u|(?:node|vertex|id)[1a]")
+TAIL = re.compile(
+    rf"{_NODE}(?:source|src|from|tail|start|origin){_NODE}|subject|home|u|(?:node|vertex|id)[1a]"
+)
 HEAD = re.compile(
-    rf"{_NODE}(?:target|tgt|dst|dest|destination|to|head|end){_NODE}|v|(?:node|vertex|id)[2b]"
+    rf"{_NODE}(?:target|tgt|dst|dest|destination|to|head|end){_NODE}"
+    r"|object|away|v|(?:node|vertex|id)[2b]"
 )
 WEIGHT = re.compile(r"(?:edge)?weights?|w")
 NO_WEIGHT = re.compile(r"(?:edge)?(?:id|key|index|label|type|kind|year|date|time|timestamp)")
@@ -96,12 +99,17 @@ class Column:
 
     @cached_property
     def counts_rows(self) -> bool:
-        labels = self.labels
+        return self.labels[0] in ("0", "1") and self.counts_up
+
+    @cached_property
+    def counts_up(self) -> bool:
+        """Whether it is the first column, and runs like 0, 1, 2 or e1, e2, e3."""
+        stem, start = self.labels[0][:-1], self.labels[0][-1:]
         return (
             self.index == 0
-            and len(labels) >= _FEWEST_ROWS
-            and labels[0] in ("0", "1")
-            and all(label == str(row) for row, label in enumerate(labels, int(labels[0])))
+            and len(self.labels) >= _FEWEST_ROWS
+            and start in ("0", "1")
+            and all(label == f"{stem}{row}" for row, label in enumerate(self.labels, int(start)))
         )
 
     def common(self, other: "Column") -> int:
@@ -206,12 +214,6 @@ def find_ends(columns: list[Column]) -> tuple[Column, Column]:
     named = any(column.name for column in columns)
     free = [c for c in columns if not named or (_plain(c.name) and not c.is_called(BOOKKEEPING))]
     first, second, *rest = free if len(free) > 1 else columns
-    for column in (first, second):
-        if column.is_called(BOOKKEEPING) and column.is_called(WEIGHT):
-            raise InputError(
-                f"Column {column} would be an end of the edges, but is named as their weights. Add "
-                f"the missing end, or give {option('columns', (1, 2))}."
-            )
     if not rest:
         return first, second
     third = rest[0]
@@ -231,7 +233,10 @@ def find_ends(columns: list[Column]) -> tuple[Column, Column]:
             raise _unclear(f"no label of column {first} is in the next one", *rival, first, second)
     if is_clock and third.may_hold_vertices:
         raise _unclear(f"column {first} looks like times", second, third, first, second)
-    if (is_id or first.counts_rows) and _may_number_the_rows(first, second, third, is_id):
+    counts = first.counts_rows or (
+        first.counts_up and not first.holds_integers and second.holds_integers
+    )
+    if (is_id or counts) and _may_number_the_rows(first, second, third, is_id):
         raise _unclear(f"column {first} may number the rows", second, third, first, second)
     if rival == (second, third) and _joins_better(first, second, third):
         raise _unclear(f"column {first} may hold ids or times", second, third, first, second)
@@ -250,6 +255,7 @@ def _may_number_the_rows(first: Column, second: Column, third: Column, is_id: bo
     if not is_id and (len(third.distinct) == 1 or second.holds_integers != third.holds_integers):
         return False
     is_foreign = second.holds_integers != first.holds_integers
+    is_foreign |= is_id and not first.common(second)
     if is_foreign or first.loops(second) or len(second.distinct) > first.common(second) + 1:
         return is_id or second.joins(third) or len(second.distinct) < len(second.cells)
     if not second.joins(third):
@@ -257,13 +263,19 @@ def _may_number_the_rows(first: Column, second: Column, third: Column, is_id: bo
     if first.leads_on_to(second):
         is_reshuffled = first.shares(third) == 1 and not first.loops(third)
         return second.leads_on_to(third) or is_reshuffled
-    edges = list_ends(second.labels, third.labels).count_pairs()
-    return edges == len(second.cells) and second.shares(third) >= _MUCH_IN_COMMON
+    return _has_no_repeats(second, third) and second.shares(third) >= _MUCH_IN_COMMON
+
+
+def _has_no_repeats(tail: Column, head: Column) -> bool:
+    return list_ends(tail.labels, head.labels).count_pairs() == len(tail.cells)
 
 
 def _joins_better(first: Column, second: Column, third: Column) -> bool:
     ours, theirs, rows = first.shares(second), second.shares(third), len(first.cells)
     if first.loops(second) > second.loops(third) and theirs >= ours:
+        return True
+    may_be_shuffled_index = len(first.distinct) == rows >= _MANY_ROWS and first.holds_integers
+    if may_be_shuffled_index and theirs >= 2 * _MUCH_IN_COMMON and _has_no_repeats(second, third):
         return True
     is_varied = rows >= _MANY_ROWS and 4 * len(first.distinct) > rows
     return is_varied and theirs >= max(3 * ours, _MUCH_IN_COMMON)

@@ -74,6 +74,8 @@ def _from_mapping(document: dict[Any, Any], options: TableOptions, notes: list[s
         if options.columns:
             raise InputError("columns is for edge lists, and this is node-link JSON; leave it out.")
         return parse_node_link(graph, notes)
+    if (records := _as_records(document, options)) is not None:
+        return list_document(records, options, notes)
     names, values = list(document), list(document.values())
     if isinstance(document.get("columns"), list) and _are(document.get("data"), list):
         index = document.get("index")  # the "split" layout of pandas
@@ -102,6 +104,22 @@ def _from_mapping(document: dict[Any, Any], options: TableOptions, notes: list[s
     else:
         raise InputError("The columns differ in length; give each edge both of its ends.")
     return _from_table(names, rows, options, notes)
+
+
+def _as_records(document: dict[Any, Any], options: TableOptions) -> list[Any] | None:
+    """The rows of the "table" and "index" layouts of pandas, without their index."""
+    if isinstance(schema := document.get("schema"), dict) and _are(document.get("data"), dict):
+        index = schema["primaryKey"] if _are(schema.get("primaryKey"), str) else ()
+        return [{k: v for k, v in row.items() if k not in index} for row in document["data"]]
+    rows = list(document.values())
+    if options.format in ("adjlist", "matrix") or not rows or not _are(rows, dict):
+        return None
+    names = rows[0].keys()
+    is_long = 1 < len(names) < len(rows) or names_edge_columns(list(map(str, names)))
+    is_indexed = is_long and all(str(key).isdecimal() for key in document)
+    if not is_indexed or any(row.keys() != names for row in rows):
+        return None
+    return rows if all(type(cell) not in (dict, list) for cell in rows[0].values()) else None
 
 
 def _as_node_link(document: dict[Any, Any]) -> Any:

@@ -10,7 +10,7 @@ from qwcircuits.errors import InputError
 from qwcircuits.formats.graph_formats import option
 from qwcircuits.formats.labels import is_plain_integer, natural_order, whole_labels
 from qwcircuits.formats.numbering import number_labels, sort_with_places
-from qwcircuits.formats.numerals import is_decimal
+from qwcircuits.formats.numerals import is_decimal, is_missing
 from qwcircuits.formats.text import counted, quote
 from qwcircuits.limits import MEMORY, VERTICES
 
@@ -147,6 +147,8 @@ def _note_words(words: list[str], texts: int, notes: list[str]) -> None:
     """Point out what may surprise among labels that are not integers, of `texts` in all."""
     if len(words) < texts or all(map(is_decimal, words)):
         notes.append(f"All labels are text, because {quote(min(words))} is not a plain integer.")
+    if missing := next(filter(is_missing, words), None):
+        notes.append(f"{quote(missing)} was read as a vertex. If it marks a gap, delete its rows.")
     _, places = number_labels(list(map(str.casefold, words)))
     if len(shared := np.flatnonzero(np.bincount(places)[places] > 1)):
         twins = sorted(words[place] for place in shared)

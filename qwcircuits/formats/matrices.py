@@ -18,6 +18,8 @@ from qwcircuits.formats.text import (
     read_text,
 )
 
+_FEWEST_NUMBERED = 4  # fewer rows are no wider than an edge list
+
 
 @dataclass(frozen=True)
 class Square:
@@ -94,7 +96,7 @@ def plain_square(table: Table, *, header: bool | None = None) -> Square:
         raise InputError("The matrix has a header and no rows; check that the file is whole.")
     table.require_width(len(table.rows[0]))
     size, rows = len(table.rows), table.rows
-    if len(rows[0]) == size + 1 and (header or not any(is_numeric(row[:1]) for row in rows)):
+    if len(rows[0]) == size + 1 and (header or has_row_labels(rows)):
         if labels is not None:
             table.notes.append("The labels of rows and columns differ; both were kept in order.")
         labels, rows = [row[0] for row in rows], [row[1:] for row in rows]
@@ -105,6 +107,18 @@ def plain_square(table: Table, *, header: bool | None = None) -> Square:
             f"{f' under {len(labels)} labels' if labels else ''}; give a square matrix.{hint}"
         )
     return Square(size, [cell for row in rows for cell in row], _line_of_each_cell(table), labels)
+
+
+def has_row_labels(rows: list[list[str]]) -> bool:
+    """Whether a square follows a first column of words, or of numbers beside a zero diagonal."""
+    if len(rows[0]) != len(rows) + 1:
+        return False
+    labels = [row[0] for row in rows]
+    if not any(map(is_decimal, labels)):
+        return not any(is_numeric([label]) and not label.isalpha() for label in labels)
+    diagonal = (parse_number("".join(row[i : i + 1])) for i, row in enumerate(rows, 1))
+    is_distinct = len(set(labels)) == len(rows) >= _FEWEST_NUMBERED
+    return is_distinct and all(map(str.isdecimal, labels)) and all(x == 0 for x in diagonal)
 
 
 def has_column_labels(table: Table) -> bool:

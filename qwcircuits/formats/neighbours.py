@@ -5,8 +5,8 @@ them, and drop a weight that NumPy printed.
 """
 
 import re
-from collections.abc import Hashable, Sequence
-from itertools import chain
+from collections.abc import Hashable, Iterable, Sequence
+from itertools import chain, islice
 
 import numpy as np
 
@@ -118,6 +118,13 @@ def unmarked_lists(rows: list[list[str]], *, bracketed: bool = False) -> Listing
     """Read rows as neighbours if they name each other in turn, which is no accident."""
     if len(rows) < _SMALLEST:
         return None
+    if rows[0] == ["", *map(str, range(len(rows[0]) - 1))]:
+        # pandas numbers the columns, pads short lists, and writes the columns with gaps as floats.
+        named = (_pandas_row(row) for row in islice(rows, 1, None))
+        if not _is_named_back(next(named), named):
+            return None
+        padded = _by_first_cell(list(map(_pandas_row, rows[1:])))
+        return padded.listing if padded.are_mutual and len(rows) > _SMALLEST else None
     if _may_go_by_position(rows) and (lists := by_position(rows)) and lists.are_mutual:
         if set(map(len, rows)) == {2}:
             other = option("format", "adjlist") if bracketed else "start each row with its vertex"
@@ -126,7 +133,7 @@ def unmarked_lists(rows: list[list[str]], *, bracketed: bool = False) -> Listing
                 f"{option('format', 'edgelist')}, or {other}."
             )
         return lists.listing
-    if _is_named_back(rows) and any(len(row) > 2 for row in rows):
+    if all(rows) and _is_named_back(rows[0], rows) and any(len(row) > 2 for row in rows):
         lists = _by_first_cell(rows)
         if lists.are_mutual:
             return lists.listing
@@ -148,7 +155,10 @@ def _may_go_by_position(rows: list[list[str]]) -> bool:
     return False
 
 
-def _is_named_back(rows: list[list[str]]) -> bool:
+def _pandas_row(row: list[str]) -> list[str]:
+    return [cell.removesuffix(".0") for cell in row if cell]
+
+
+def _is_named_back(first: list[str], rows: Iterable[list[str]]) -> bool:
     """Whether the first row's first neighbour, if any, has a row that names it in turn."""
-    first = rows[0]
-    return all(rows) and (len(first) < 2 or any(r[0] == first[1] and first[0] in r for r in rows))
+    return len(first) < 2 or any(row[0] == first[1] and first[0] in row for row in rows)

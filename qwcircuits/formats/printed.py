@@ -9,10 +9,10 @@ from qwcircuits.errors import InputError
 from qwcircuits.formats.text import looks_like_json, parse_json
 
 # Calls that only wrap what they hold, as in array([1, 2]) and np.int64(3).
-_WRAPPER = r"(?:array|tensor|dict_\w+|\w*(?:Edge|Node)(?:Data)?View|np\.\w+)\("
+_WRAPPER = r"(?:array|tensor|c|\w*Index|dict_\w+|\w*(?:Edge|Node)(?:Data)?View|np\.\w+)\("
 _START = re.compile(rf"(?:\s*+#.*+)*+\s*+(?:\w+ *= *)?(?=[\[({{]|{_WRAPPER})")
 _TOKEN = re.compile(
-    rf"""(?P<gap>(?:[\s,:]|\#.*|dtype=[^,)]+)*+)(?:
+    rf"""(?P<gap>(?:[\s,:]|\#.*|(?:dtype|name)=[^,)]+)*+)(?:
         (?P<open>[\[({{]|{_WRAPPER}) | (?P<close>[\])}}]) | (?P<gone>\.\.\.)
         | (?P<integer>(?:0|-?[1-9][0-9]{{0,999}})(?![\w.]))
         | (?P<float>-?(?:0|[1-9][0-9]*)(?:\.[0-9]*)?(?:[eE][-+]?[0-9]+)?(?![\w.]))
@@ -35,6 +35,8 @@ class _Container:
     gaps: list[str] = field(default_factory=list)
 
     def value(self) -> Any:
+        if self.opening == "c(":  # a vector of R's
+            return self.items
         if self.opening not in _CLOSING:
             (wrapped,) = self.items
             return wrapped

@@ -33,6 +33,9 @@ _RULE = re.compile(r"[-=+|:\s]*(?:---|===)[-=+|:\s]*")  # under the header of a 
 _QUOTED_CELL = re.compile(r'(?<![^\n,;\t])"(?:[^"]|"")*+"(?![^\n,;\t])')
 # R's write.table quotes the names of the columns and of the rows, and leaves out the corner.
 _R_HEADER = re.compile(r'(?:"[^"]*"\s*){2,}|V1(?:\sV[0-9]+)+')
+_ELIDED = re.compile(r"\n\[\d+ rows x \d+ columns\]\s*$|\bLength: \d+, dtype: ")
+_TAG = re.compile(r"#\w+$")
+_LONGEST_FOOTER = 200
 _LINES_SAMPLED = 40
 _LONGEST_TITLE = 10
 _BYTES_PER_CELL = 100
@@ -137,6 +140,8 @@ def split_table(
     """
     cells = sum(map(text.count, "\n\t;, "))
     MEMORY.check(min(cells, len(text) // 2) * _BYTES_PER_CELL, "Reading the table")
+    if _ELIDED.search(text[-_LONGEST_FOOTER:]) and ".." in text:
+        raise InputError("pandas printed only a part of the table ('...'); save it with to_csv.")
     stated = re.match(r'"?sep=(.)"?\n', text)  # Excel's hint
     body = "\n" + text[stated.end() :] if stated else text
     every_line = _logical_lines(body) if multiline and '"' in body else body.split("\n")
@@ -153,7 +158,11 @@ def split_table(
     if "#" in text or "//" in text:
         lines = [_TRAILING_COMMENT.sub("", x) if "#" in x or "//" in x else x for x in lines]
     delimiter = delimiter or (stated[1] if stated else _detect_delimiter(lines))
-    has_row_names = len(lines) > 1 and _R_HEADER.fullmatch(lines[0].replace(delimiter, " "))
+    has_row_names = len(lines) > 1 and (
+        _R_HEADER.fullmatch(lines[0].replace(delimiter, " "))
+        # pandas indents the names of the columns, and not those of the rows.
+        or (delimiter == SPACES and re.match(r" +\S+ +\S", lines[0]) and lines[1][0] != " ")
+    )
     if delimiter == SPACES:
         split = _split_words if '"' in text or "(" in text else str.split
         table = Table(_split_in_place(lines, split), numbers, delimiter, notes)
@@ -283,6 +292,11 @@ def _note_commented_rows(text: str, table: Table) -> None:
         for line in re.findall(r"(?m)^#\w.*", text)
         if len(line.split(separator)) == len(table.rows[-1])
     ]
+    if hidden and (tag := next((x for row in table.rows for x in row if _TAG.match(x)), None)):
+        raise InputError(
+            f"{quote(hidden[0])} would be a comment, but {quote(tag)} shows that labels may start "
+            "with #. Put such labels in double quotes, or a space after the # of a comment."
+        )
     if hidden:
         table.notes.append(
             f"Skipped {counted(len(hidden), 'comment')} shaped like a row, such as "

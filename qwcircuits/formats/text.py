@@ -122,6 +122,11 @@ def position(text: str, offset: int) -> str:
     return f"line {line}, column {column}"
 
 
+def open_brackets(text: str) -> int:
+    """How many more brackets `text` opens than it closes."""
+    return sum(map(text.count, "([{")) - sum(map(text.count, ")]}"))
+
+
 def quote(value: object) -> str:
     """Show a piece of the input in a message, cut short if it is long."""
     shown = repr(value)

@@ -5,6 +5,7 @@ import unicodedata
 from typing import Any
 
 from qwcircuits.errors import InputError
+from qwcircuits.formats.graph_formats import suffix_of
 from qwcircuits.formats.numerals import is_decimal, is_missing, parse_integer
 from qwcircuits.formats.printed import parse_document
 from qwcircuits.formats.rows import SPACES, Table, split_table
@@ -13,6 +14,7 @@ from qwcircuits.formats.text import (
     clean_text,
     counted,
     naming,
+    open_brackets,
     quote,
     read_text,
 )
@@ -21,6 +23,11 @@ Values = list[int] | list[str]
 
 _VALUE_COLUMN = re.compile(r"(?i)(value|item|element|number|name|word|string|label)s?|data|list")
 _INDEX_COLUMN = re.compile(r"(?i)|index|idx|i|id|row|position|unnamed: 0")
+# R prints the position of the first value on each line.
+_R_POSITION = re.compile(r"(?m)^ *\[[0-9]+\] ")
+_R_VECTOR = re.compile(r"\s*\[1\] +[^\s\[#]")
+_R_COLUMN = re.compile(r'"x"(?:\n"(?!x")[^"\n]*")+\s*')  # R calls any vector x
+_TYPE = re.compile(r"\bdtype: |^Categories \(")  # under a printed Series
 _NARROWEST_WRAPPED_LIST = 4
 _LONGEST_TITLE = 5
 _SHORTEST_SUM = 4  # of three values, one is often the sum of the others
@@ -37,7 +44,14 @@ def read_values(
     notes = [] if notes is None else notes
     text = read_text(path, notes=notes)
     with naming(path):
-        return _parse(text, header, notes)
+        values = _parse(text, header, notes)
+    first, is_sheet = values[0], suffix_of(path) in ("csv", "tsv")
+    is_alone = isinstance(first, str) and first not in values[1:] and len(values) > 1
+    if header is None and is_sheet and is_alone and text.partition("\n")[0].strip('"') == first:
+        notes.append(
+            f"Line 1 ({quote(first)}) was taken as a value. If it is a header, make it 'value'."
+        )
+    return values
 
 
 def parse_values(text: str, *, notes: list[str] | None = None) -> Values:
@@ -50,6 +64,8 @@ def parse_values(text: str, *, notes: list[str] | None = None) -> Values:
 
 
 def _parse(text: str, header: bool | None, notes: list[str]) -> Values:
+    if _R_VECTOR.match(text):
+        text = " ".join(_R_POSITION.sub("", text).split("\n"))
     document = parse_document(text)
     is_pairs = isinstance(document, list) and document and isinstance(document[0], tuple)
     if document is not None and not (is_pairs and text.lstrip().startswith("(")):
@@ -60,6 +76,8 @@ def _parse(text: str, header: bool | None, notes: list[str]) -> Values:
         unquoted = re.sub(r'"[^"]*"', "", lines[0])
         delimiter = next((mark for mark in ";,\t" if mark in unquoted), SPACES)
     table = split_table(text, notes, delimiter=delimiter, multiline=True)
+    if header is None and _R_COLUMN.fullmatch(text):
+        header = True
     if len(table.rows) > 1 or header:
         _keep_values(table, header)
     return _convert(table)
@@ -69,6 +87,11 @@ def _convert(table: Table) -> Values:
     cells = [cell for row in table.rows for cell in row]
     if not cells:
         raise InputError("The list is empty; give values such as 25,27,25.")
+    if open_brackets(cells[0]) > 0 > open_brackets(cells[-1]):
+        raise InputError(
+            f"The list runs from {quote(cells[0])} to {quote(cells[-1])}, with half a pair of "
+            "brackets at each end. Leave only the values, or give them as JSON."
+        )
     integers = list(map(parse_integer, cells))
     if None not in integers:
         return [integer for integer in integers if integer is not None]
@@ -161,9 +184,16 @@ def _keep_values(table: Table, header: bool | None) -> None:
 
 
 def _is_series(table: Table) -> bool:
-    """Whether the first line is the 0 that pandas writes above a column with no name."""
+    """Whether the first line is the 0, or 0,1,2, that pandas writes above columns with no name."""
     first, *below = table.rows
-    if first != ["0"] or {len(row) for row in below} != {1}:
+    if first != list(map(str, range(len(first)))) or {len(row) for row in below} != {len(first)}:
+        return False
+    if len(first) > 1:
+        if len(below) == 1 and table.delimiter != SPACES and below[0][0] != str(len(first)):
+            raise InputError(
+                f"Line {table.lines[0]} ({table.show(0)}) may be values, or number the columns as "
+                "pandas does. Delete it, or put all the values on one line."
+            )
         return False
     if len(below) > 1 and not any(re.fullmatch(r"[-+]?[0-9]+", row[0]) for row in below):
         return True
@@ -176,14 +206,16 @@ def _is_series(table: Table) -> bool:
 
 def _drop_printed_index(table: Table) -> None:
     """pandas and R print the number of each row before its value."""
-    if len(table.rows) > 1 and "dtype:" in table.rows[-1]:
-        table.skip_row(-1, "the type of the values")
+    is_series = False
+    while len(table.rows) > 1 and _TYPE.search(" ".join(table.rows[-1])):
+        is_series = bool(table.skip_row(-1, "the type of the values"))
     start = int(len(table.rows[0]) == 1)  # under a name
     rows = table.rows[start:]
     firsts = [row[0] for row in rows if len(row) == 2 or (len(row) > 2 and not is_decimal(row[1]))]
-    if len(rows) > 1 and any(
-        firsts == list(map(str, range(base, base + len(rows)))) for base in {0, start}
-    ):
+    counts = any(firsts == list(map(str, range(base, base + len(rows)))) for base in {0, start})
+    # Once sorted or filtered, the numbers no longer count up.
+    is_index = is_series and len(firsts) == len(rows) and all(map(str.isdecimal, firsts))
+    if len(rows) > 1 and (counts or is_index):
         table.notes.append("The first column numbers the rows, and was not used.")
         if start:
             table.skip_first("a header")
@@ -207,6 +239,8 @@ def _check_for_sum(table: Table, is_unlabelled: bool) -> None:
 
 def _from_document(document: Any) -> Values:
     """Read an array, or the column that pandas writes as an object or as records."""
+    if isinstance(document, dict) and {"index", "data"} <= document.keys():  # pandas's "split"
+        document = document["data"]
     if isinstance(document, dict) and len(document) == 1:
         (document,) = document.values()
     if isinstance(document, dict) and all(str(key).isdecimal() for key in document):

@@ -40,6 +40,11 @@ def test_help_fits_names_no_python_type_and_ends_with_examples(name, capsys):
     assert ("--cost-only  " in text) <= ("\nSimulation:\n" in text)
 
 
+@pytest.mark.parametrize("name", COMMANDS["jobs"].commands)
+def test_the_help_of_each_job_command_ends_with_an_example(name, capsys):
+    assert f"qwcircuits jobs {name} " in run(f"jobs {name} --help", capsys).out.splitlines()[-1]
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("line", [line for c in COMMANDS.values() for line in examples_of(c)])
 def test_the_examples_of_the_help_run(line, capsys, tmp_path, monkeypatch):

@@ -21,6 +21,7 @@ def read(tmp_path, text):
         '// Was OPENQASM 3, by a@b\ninclude "qelib1.inc"; qreg r[3]; ccz r[0],r[1],r[2];',
         'OPENQASM 2.0; include "qelib1.inc"; gate cs a,b,c { h c; ccx a,b,c; h c; }\n'
         "qreg q[3]; cs q[0],q[1],q[2];",
+        "qreg q[3]; h q[2]; ccx q[0],q[1],q[2]; h q[2];",
         'include "stdgates.inc";\nqubit[3] q;\nctrl @ cz q[0],q[1],q[2];',
         'include "stdgates.inc";\nh $2; ccx $0,$1,$2; h $2;',
     ],

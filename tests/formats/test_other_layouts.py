@@ -5,6 +5,7 @@ import json
 import pickle
 import re
 
+import networkx as nx
 import numpy as np
 import pytest
 import scipy.sparse
@@ -44,12 +45,22 @@ GEXF = (
         ("date,who,whom\n4 Mar 2021,a,b\n2021/03/05,b,c", "a-b b-c"),
         ("1,a,b\n2,b,c\n3,c,a", "a-b a-c b-c"),
         ("5 binds 6\n6 binds 7\n7 binds 8\n8 binds 5", SQUARE),
+        ("   x  y\n7  5  6\n2  6  7\n9  7  8\n4  8  5", SQUARE),
+        ("   0  1\n0  5  6\n1  6  7\n2  7  8\n3  8  5", SQUARE),
+        (",index,x,y\n0,0,5,6\n1,1,6,7\n2,2,7,8\n3,3,8,5", SQUARE),
+        ("# time source target\n6 5 6\n7 6 7\n8 7 8\n5 8 5", SQUARE),
+        ("subject,predicate,object\n1,sees,2\n1,hears,3", "1-2 1-3"),
         # Their look-alikes, whose ends do come first.
         ("0 1 3\n1 2 1\n2 3 5\n3 0 2", "0-1:3 0-3:2 1-2 2-3:5"),
         ("0 1 2\n0 2 3\n0 3 1\n0 4 1", "0-1:2 0-2:3 0-3 0-4"),
         ("id,parent,depth\n1,0,1\n2,0,1\n3,1,2\n4,1,2", "0-1 0-2 1-3:2 1-4:2"),
         ("user,item,rating\n7,1,2\n7,2,1\n8,1,3\n8,3,1", "1-7:2 1-8:3 2-7 3-8"),
         ("0,1\n1,2\n2,3", "0-1 1-2 2-3"),
+        ("v1,v0,2\nv2,v0,2\nv3,v1,5", "v0-v1:2 v0-v2:2 v1-v3:5"),
+        ("# from to\n5 6\n6 7\n7 8\n8 5", SQUARE),
+        ("a,1,2\n1,2,3\n2,a,4\n1,3,5", "1-2:3 1-3:5 1-a:2 2-a:4"),
+        ("u,v\nAnn,Ann Lee\nAnn Lee,Bo", "Ann-Ann Lee Ann Lee-Bo"),
+        ('u,v\n"0,0","0,1"\n"0,1","1,1"', "0,0-0,1 0,1-1,1"),
         ("1 2\n2 3\n3 1\n#\n1 3", "1-2 1-3 2-3"),
         ("[a],[b]\n[b],[c]", "[a]-[b] [b]-[c]"),
         ("a,sum\nb,sum\nsum,3", "3-sum a-sum b-sum"),
@@ -68,6 +79,11 @@ GEXF = (
         (",a,b,All\na,0,2,2\nb,2,0,2\nAll,2,2,4", "a-b:2"),
         ("5,6,7\n0,2,0\n2,0,3\n0,3,0", "5-6:2 6-7:3"),
         ('"V1" "V2" "V3"\n"1" 0 1 1\n"2" 1 0 0\n"3" 1 0 0', "1-2 1-3"),
+        ("source,target,0\n0,1,2\n1,2,1\n2,3,1", "0-1:2 1-2 2-3"),
+        ("H,0,1,1\nI,1,0,0\nJ,1,0,0", "H-I H-J"),
+        ("5,0,1,0,1\n6,1,0,1,0\n7,0,1,0,1\n8,1,0,1,0", SQUARE),
+        (",,0\na,a,0.0\na,b,2.0\nb,a,0.0\nb,b,0.0", "a>b:2"),
+        ("Source,Target,Type,Weight\n1,2,Directed,4\n2,3,Undirected,5", "1>2:4 2>3:5 3>2:5"),
         # Printed Python.
         ("[5, 6]\n[6, 7]\n[7, 8]\n[8, 5]", SQUARE),
         ("(5, 6)\n(6, 7)\n(7, 8)\n(8, 5)", SQUARE),
@@ -81,6 +97,8 @@ GEXF = (
         ("[[1, 2, 3], [0, 2], [0, 1, 3], [0, 2]]", KITE),
         ("2 3 4\n1 3\n1 2 4\n1 3", "1-2 1-3 1-4 2-3 3-4"),
         ("0 1 3\n1 0 2\n2 1 3\n3 2 0", "0-1 0-3 1-2 2-3"),
+        (",0,1,2\n0,1,2.0,3.0\n1,0,2.0,\n2,0,1.0,3.0\n3,0,2.0,", KITE),
+        (",0,1\n5,6,8\n6,5,7\n7,6,8\n8,5,7", SQUARE),
         ("0: 1, 2, 3\n1: 2\n2: 3\n3:", KITE),
         ("a: ['b', 'c']\nb: ['c']", "a-b a-c b-c"),
         ("{0: {1, 2}, 1: {2}, 2: []}", "0>1 0>2 1>2"),
@@ -101,6 +119,14 @@ def test_read_with_no_option(saved, text, expected):
         ("0 0 1\n1 0 2\n2 0 3\n3 1 2\n4 2 3", {"columns": (2, 3)}, KITE),
         ("20 5 6\n20 6 7\n40 7 8\n60 8 5", {"columns": (2, 3)}, SQUARE),
         ("1 0 1\n1 1 2\n2 2 0\n2 2 3\n3 0 3", {"columns": (2, 3)}, KITE),
+        ("e1,1,2\ne2,1,3\ne3,1,4", {"columns": (2, 3)}, "1-2 1-3 1-4"),
+        (
+            ",index,p,z\n0,0,9,5\n1,1,9,6\n2,2,9,7\n3,3,9,8\n4,4,9,10",
+            {"columns": (3, 4)},
+            "5-9 6-9 7-9 8-9 9-10",
+        ),
+        ("(0, 1) a\n(1, 1) a", {"columns": (1, 2)}, "(0, 1)-a (1, 1)-a"),
+        ("id,label\n1,x\n2,y", {"columns": (1, 2)}, "1-x 2-y"),
         ("id,author,paper\n1,a,x\n2,b,x", {"columns": (2, 3)}, "a-x b-x"),
         ("a,0.5,b\nb,2,c\nc,1,a", {"columns": (1, 3)}, "a-b a-c b-c"),
         ("0,1\n1,2\n2,3\n3,1", {"header": True}, "1-2 1-3 2-3"),
@@ -171,6 +197,18 @@ def sparse_archive():
         ("a", "[x, y]\n[y, z]", "half a pair of brackets"),
         ("a", "1.23E+11,5\n5,6\n6,7", "rounded"),
         ("a", "who,e1,e2\nann,1,0\nbob,1,1\ncy,0,1\ndi,1,0", "0s and 1s"),
+        ("a", "source,1,2,3\n0,1,0,1\n1,0,1,0", "labels of a matrix"),
+        ("a", "source,b,c\na,0.5,2\nb,,4", "labels of a matrix"),
+        ("a", "0 2 0 3\n2 0 5 0\n0 5 0 0", "many zeros"),
+        ("a", "0 0 1 2 3\n1 2 2 3 4", "Transpose"),
+        ("a", "(1, 2) 0.5\n(2, 3) 4\n(3, 1) 2", "both ends of an edge in one cell"),
+        ("a", '"(a, b)","(b, c)","(c, d)"', "both ends of an edge in one cell"),
+        ("a", "node,near\n0,1 2\n1,0 2\n2,0 1", "list of neighbours"),
+        ("a", "node,near\n0,1;2\n1,0\n2,0", "list of neighbours"),
+        ("a", "a,b c\nb,a\nc,a", "list of neighbours"),
+        ("a", "from,to\n#x,#y\nz,#y", "labels may start with #"),
+        ("a", "  source target\n0    n 1    n 2\n1    n 2    n 3", "double quotes"),
+        ("a", "   u  v\n0  1  2\n.. .. ..\n70 8  9\n\n[71 rows x 2 columns]", "only a part"),
         ("a", "#x.py\n# GMT Mon Jan  1 00:00:00 2024\n# \nLa Paz Lima\nLima", "spaces"),
         ("a", GEXF.format("", '<edge source="a" target="z"/>'), "not among the vertices"),
     ],
@@ -203,8 +241,26 @@ def test_a_float_id_is_found_either_way(saved):
     assert [parse_label(text, graph) for text in ("0", "2.0")] == [0, 2]
 
 
-def test_a_first_row_that_may_be_a_header_is_noted(saved):
-    assert "header=True" in read_graph(saved("0,1\n0,2\n2,3")).graph["notes"][0]
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [
+        ("0,1\n0,2\n2,3", "header=True"),
+        ("0 1\n1 2\n2 3\n3 1", "header=True"),
+        ("0 1 2\n0 1 4\n1 2 5\n2 3 6", "header=True"),
+        ("a b 0\nb c 2", "1 edge of weight 0"),
+        ("a,b\nb,NA\na,NA", "'NA' was read as a vertex"),
+    ],
+)
+def test_a_doubtful_reading_is_noted(saved, text, note):
+    assert note in read_graph(saved(text)).graph["notes"][0]
+
+
+def test_a_shuffled_index_is_not_an_end(saved):
+    edges = list(nx.petersen_graph().edges)
+    order = np.random.default_rng(3).permutation(len(edges))
+    path = saved("".join("{},{},{}\n".format(row, *edges[row]) for row in order))
+    with pytest.raises(InputError, match=re.escape("columns=(2, 3)")):
+        read_graph(path)
 
 
 def test_the_command_says_what_it_read(saved, capsys):
@@ -234,9 +290,44 @@ def test_the_command_says_what_it_read(saved, capsys):
         ("3\n4\n1\n8", [3, 4, 1, 8], "If it is a total"),
         ("name\nsum\nmean\ntotal", ["sum", "mean", "total"], "header"),
         ('"x"\n"1" "a"\n"2" "a"', ["a", "a"], "numbers the rows"),
+        ('"x"\n"a"\n"a"', ["a", "a"], "header"),
+        ("7    3\n2    3\n4    8\ndtype: int64", [3, 3, 8], "numbers the rows"),
+        ("0    3\n1    3\ndtype: category\nCategories (1, int64): [3]", [3, 3], "type"),
     ],
 )
 def test_lists(saved, text, expected, note):
     notes = []
     assert read_values(saved(text), notes=notes) == expected
     assert note in " ".join(notes)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Index([4, 1, 4, 2, 9], dtype='int64', name='x')",
+        "c(4, 1, 4, 2, 9)",
+        "[1] 4 1 4\n[4] 2 9\n",
+        '{"name": null, "index": [0, 1, 2, 3, 4], "data": [4, 1, 4, 2, 9]}',
+    ],
+)
+def test_printed_lists(saved, text):
+    assert read_values(saved(text)) == [4, 1, 4, 2, 9]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("0,1,2,3\n7,8,9,2", "number the columns"),
+        ("deque([4, 1, 4])", "half a pair of brackets"),
+        ("0    4\n    ..\n99    7\nLength: 100, dtype: int64", "only a part"),
+    ],
+)
+def test_lists_that_would_be_misread(saved, text, message):
+    with pytest.raises(InputError, match=message):
+        read_values(saved(text))
+
+
+def test_a_word_above_words_is_noted(saved):
+    notes = []
+    assert read_values(saved("town\nUlm\nUlm", "a.csv"), notes=notes) == ["town", "Ulm", "Ulm"]
+    assert notes == ["Line 1 ('town') was taken as a value. If it is a header, make it 'value'."]

@@ -38,7 +38,11 @@ def overview(context: typer.Context, offline: Offline = False, json: Json = Fals
 
 @app.command("list", cls=Command)
 def list_jobs(offline: Offline = False, json: Json = False) -> Report:
-    """List the jobs, oldest first."""
+    """List the jobs, oldest first.
+
+    Examples:
+        qwcircuits jobs list --offline
+    """
     from qwcircuits.devices.jobs import recovery, store
 
     report = Report(json)
@@ -57,7 +61,11 @@ def list_jobs(offline: Offline = False, json: Json = False) -> Report:
 
 @app.command(cls=Command)
 def show(name: Name, offline: Offline = False, json: Json = False) -> Report:
-    """Show a job's status and what was sent."""
+    """Show a job's status and what was sent.
+
+    Examples:
+        qwcircuits jobs show last --offline
+    """
     from qwcircuits.devices.jobs import recovery, store
     from qwcircuits.devices.jobs.tracking import Tracker
 
@@ -90,7 +98,11 @@ def fetch(
     postselect: Annotated[bool | None, Option(help="Keep only clean shots.")] = None,
     json: Json = False,
 ) -> Report:
-    """Wait for a job and show its results. Once fetched, they need no connection."""
+    """Wait for a job and show its results. Once fetched, they need no connection.
+
+    Examples:
+        qwcircuits jobs fetch last --timeout 600
+    """
     from qwcircuits.devices.job import load_job
 
     report, job = Report(json), load_job(name)
@@ -102,7 +114,11 @@ def fetch(
 
 @app.command(cls=Command)
 def cancel(name: Name, json: Json = False) -> Report:
-    """Cancel a job that has not finished."""
+    """Cancel a job that has not finished.
+
+    Examples:
+        qwcircuits jobs cancel last
+    """
     from qwcircuits.devices.job import load_job
     from qwcircuits.devices.jobs import recovery
 
@@ -127,7 +143,11 @@ def decode(
     counts: Annotated[Path, Argument(help='A JSON file such as {"0101": 12, "0111": 3}.')],
     json: Json = False,
 ) -> Report:
-    """Decode the counts of a saved circuit that was run elsewhere."""
+    """Decode the counts of a saved circuit that was run elsewhere.
+
+    Examples:
+        qwcircuits jobs decode walk.qasm counts.json
+    """
     from qwcircuits.execution.export import decode_counts
     from qwcircuits.formats.text import naming, parse_json, read_text
     from qwcircuits.hardware.mitigation import frequencies
