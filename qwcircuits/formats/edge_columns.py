@@ -21,15 +21,13 @@ Choice = tuple[int | str, ...]
 
 # Column names, in lower case and without spaces or punctuation.
 _NODE = "(?:node|vertex)?(?:id|name|label)?"
-TAIL = re.compile(
-    rf"{_NODE}(?:source|src|from|tail|start|origin){_NODE}|subject|home|u|(?:node|vertex|id)[1a]"
-)
+TAIL = re.compile(rf"{_NODE}(?:source|src|from|tail|start|origin){_NODE}|u|(?:node|vertex|id)[1a]")
 HEAD = re.compile(
-    rf"{_NODE}(?:target|tgt|dst|dest|destination|to|head|end){_NODE}"
-    r"|object|away|v|(?:node|vertex|id)[2b]"
+    rf"{_NODE}(?:target|tgt|dst|dest|destination|to|head|end){_NODE}|v|(?:node|vertex|id)[2b]"
 )
+_OTHER_ENDS = ("subject", "object"), ("home", "away")  # ends only if both are there
 WEIGHT = re.compile(r"(?:edge)?weights?|w")
-NO_WEIGHT = re.compile(r"(?:edge)?(?:id|key|index|label|type|kind|year|date|time|timestamp)")
+NO_WEIGHT = re.compile(r"(?:edge)?(?:id|key|index|label|type|kind|season|year|date|time|timestamp)")
 BOOKKEEPING = re.compile(r"(?:edge|link|row)(?:id|index|no|number)?|unnamed0|(?:edge)?weights?")
 ID = re.compile(r"id|index|idx|no|nr|key")
 TIME = re.compile(r"(?:date)?time|date|timestamp|ts|year")
@@ -211,6 +209,10 @@ def find_ends(columns: list[Column]) -> tuple[Column, Column]:
     tail, head = (next((c for c in columns if c.is_called(end)), None) for end in (TAIL, HEAD))
     if tail and head and tail is not head:
         return tail, head
+    by_name = {_plain(column.name): column for column in columns}
+    for one, other in _OTHER_ENDS:
+        if one in by_name and other in by_name:
+            return by_name[one], by_name[other]
     named = any(column.name for column in columns)
     free = [c for c in columns if not named or (_plain(c.name) and not c.is_called(BOOKKEEPING))]
     first, second, *rest = free if len(free) > 1 else columns

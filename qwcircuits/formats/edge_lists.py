@@ -55,7 +55,8 @@ def list_edges(
             tail, head = columns[0], columns[2]
         else:
             tail, head = columns[:2] if standard and not header else find_ends(columns)
-        refuse_other_ends(tail, head, columns, table)
+        if not standard:
+            refuse_other_ends(tail, head, columns, table)
         weight = _find_weights([c for c in columns if c not in (tail, head)], tail, head, table)
     for column in (tail, head):
         _check_labels(column.cells, table)

@@ -4,19 +4,9 @@ from collections.abc import Iterable
 from itertools import islice
 
 from qwcircuits.errors import InputError
-from qwcircuits.formats.edge_columns import (
-    BOOKKEEPING,
-    ID,
-    TIME,
-    is_called,
-    names_edge_columns,
-)
+from qwcircuits.formats.edge_columns import BOOKKEEPING, ID, TIME, is_called, names_edge_columns
 from qwcircuits.formats.graph_formats import option
-from qwcircuits.formats.matrices import (
-    Square,
-    has_column_labels,
-    has_row_labels,
-)
+from qwcircuits.formats.matrices import Square, has_column_labels, has_row_labels
 from qwcircuits.formats.numerals import is_decimal, parse_number
 from qwcircuits.formats.rows import Table, is_numeric
 from qwcircuits.formats.text import counted
@@ -96,7 +86,9 @@ def is_matrix(table: Table, header: bool | None) -> bool:
     if width > 2 and _looks_like_adjacency(body):
         return True
     names = table.rows[0] if headed else []
-    if any(is_called(name, kind) for name in names for kind in (BOOKKEEPING, ID, TIME)):
+    if any(is_called(name, BOOKKEEPING) or is_called(name, TIME) for name in names):
+        return False
+    if is_called(next(filter(None, names), ""), ID):
         return False
     if width > _WIDEST_EDGE_LIST:
         return True

@@ -49,6 +49,7 @@ GEXF = (
         ("   0  1\n0  5  6\n1  6  7\n2  7  8\n3  8  5", SQUARE),
         (",index,x,y\n0,0,5,6\n1,1,6,7\n2,2,7,8\n3,3,8,5", SQUARE),
         ("# time source target\n6 5 6\n7 6 7\n8 7 8\n5 8 5", SQUARE),
+        ("season,home,away\n2001,1,2\n2001,1,3\n2002,1,4\n2002,1,5", "1-2 1-3 1-4 1-5"),
         ("subject,predicate,object\n1,sees,2\n1,hears,3", "1-2 1-3"),
         # Their look-alikes, whose ends do come first.
         ("0 1 3\n1 2 1\n2 3 5\n3 0 2", "0-1:3 0-3:2 1-2 2-3:5"),
@@ -56,6 +57,8 @@ GEXF = (
         ("id,parent,depth\n1,0,1\n2,0,1\n3,1,2\n4,1,2", "0-1 0-2 1-3:2 1-4:2"),
         ("user,item,rating\n7,1,2\n7,2,1\n8,1,3\n8,3,1", "1-7:2 1-8:3 2-7 3-8"),
         ("0,1\n1,2\n2,3", "0-1 1-2 2-3"),
+        ("subject,from,to\nHi,a,b\nRe,b,c", "a-b b-c"),
+        ("(0, 1) a {}\n(1, 1) a {}", "(0, 1)-a (1, 1)-a"),
         ("v1,v0,2\nv2,v0,2\nv3,v1,5", "v0-v1:2 v0-v2:2 v1-v3:5"),
         ("# from to\n5 6\n6 7\n7 8\n8 5", SQUARE),
         ("a,1,2\n1,2,3\n2,a,4\n1,3,5", "1-2:3 1-3:5 1-a:2 2-a:4"),
