@@ -1,7 +1,7 @@
 """Which columns of an edge list hold the ends: by the user's choice, their names or their cells."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise
 from numbers import Integral
@@ -76,14 +76,11 @@ class Column:
 
     @cached_property
     def holds_integers(self) -> bool:
-        return self._holds_only(is_plain_integer)
+        return all(map(is_plain_integer, self.labels))
 
     @cached_property
     def holds_numbers(self) -> bool:
-        return self._holds_only(lambda label: not label or is_decimal(label))
-
-    def _holds_only(self, is_of_kind: Callable[[str], bool]) -> bool:
-        return is_of_kind(self.labels[0]) and all(map(is_of_kind, self.distinct))
+        return all(map(is_decimal, filter(None, self.labels)))
 
     @cached_property
     def holds_times(self) -> bool:

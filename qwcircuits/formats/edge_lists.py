@@ -75,15 +75,16 @@ def list_edges(
 
 def _settle_zeros(listing: Listing, notes: list[str]) -> Listing:
     """A weight of 0 is an edge, unless every pair is listed: those are the entries of a matrix."""
-    kept = np.flatnonzero(weights := np.array(listing.weights or []))
-    if not (zeros := len(weights) - len(kept)):
+    if listing.weights is None or np.all(listing.weights):
         return listing
+    kept = np.flatnonzero(weights := np.array(listing.weights))
+    zeros = len(weights) - len(kept)
     if not 1 < len(weights) == len(listing.vertices) ** 2 == len(np.unique(listing.arcs())):
         notes.append(f"Kept {counted(zeros, 'edge')} of weight 0; delete any that is no edge.")
         return listing
     notes.append("Every pair of vertices is listed, so those of weight 0 were not read as edges.")
     tails, heads = listing.tails[kept], listing.heads[kept]
-    return replace(listing, tails=tails, heads=heads, weights=weights[kept].tolist(), directed=True)
+    return replace(listing, tails=tails, heads=heads, weights=weights[kept], directed=True)
 
 
 def _split_columns(table: Table, names: list[str]) -> list[Column]:
@@ -138,7 +139,7 @@ def _with_gephi_types(listing: Listing, columns: list[Column]) -> Listing:
                 listing,
                 tails=np.append(listing.tails, listing.heads[both]),
                 heads=np.append(listing.heads, listing.tails[both]),
-                weights=weights and [*weights, *(weights[row] for row in both.tolist())],
+                weights=None if weights is None else np.append(weights, np.take(weights, both)),
                 directed=True,
             )
     return listing
@@ -191,8 +192,8 @@ def _find_weights(spare: list[Column], tail: Column, head: Column, table: Table)
     return None
 
 
-def _parse_weight_column(cells: list[str], table: Table) -> list[float]:
+def _parse_weight_column(cells: list[str], table: Table) -> np.ndarray:
     if missing := cells.count(""):
         table.notes.append(f"Gave the weight 1 to {counted(missing, 'edge')} without one.")
         cells = [cell or "1" for cell in cells]
-    return parse_weights(cells, table.lines, decimal_comma=table.decimal_comma)
+    return np.array(parse_weights(cells, table.lines, decimal_comma=table.decimal_comma))

@@ -88,6 +88,7 @@ def read_graph(
         if choice is not None and format is None and options.format == "adjlist":
             options = options._replace(format=None)
         listing = _parse(text, options, graph_index, notes)
+        del text  # the graph can use its memory
         listing.read_as = listing.read_as or GRAPH_FORMATS[options.format or "json"]
         listing = resolve_vertices(listing, notes)
         return build_graph(listing, directed, notes)

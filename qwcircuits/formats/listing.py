@@ -16,6 +16,7 @@ from qwcircuits.limits import MEMORY, VERTICES
 
 # What networkx spends on a vertex or an edge, rounded up.
 _BYTES_PER_ITEM = 500
+_CELLS_PER_ANCHOR = 500  # a block has 1 MiB, and a row seldom takes 2 kB
 
 _Graph = TypeVar("_Graph")
 
@@ -32,11 +33,12 @@ class Listing:
     vertices: Sequence[Any]
     tails: np.ndarray
     heads: np.ndarray
-    weights: Sequence[float] | None = None
+    weights: Sequence[float] | np.ndarray | None = None
     directed: bool | None = None
     declared: bool = True
     attributes: dict[int, dict[str, Any]] = field(default_factory=dict)
     read_as: str = ""
+    anchors: Sequence[object] = ()  # see `anchors_among`
 
     def arcs(self) -> np.ndarray:
         """The arc from the u-th vertex to the v-th is the number u * len(vertices) + v."""
@@ -64,7 +66,18 @@ def list_ends(
             "add the vertex or correct the edge."
         )
     first, second = places[order:].reshape(2, -1)
-    return Listing(labels, first, second, declared=vertices is not None)
+    return Listing(
+        labels, first, second, declared=vertices is not None, anchors=anchors_among(heads)
+    )
+
+
+def anchors_among(cells: Sequence[object]) -> Sequence[object]:
+    """A few of the cells, to hold until the graph is built.
+
+    Python returns a block of memory to the system once it is empty. One cell left in each block
+    keeps it for the graph, which would otherwise wait for fresh pages.
+    """
+    return cells[::_CELLS_PER_ANCHOR]
 
 
 def require_distinct(vertices: Sequence[Hashable]) -> Sequence[Hashable]:

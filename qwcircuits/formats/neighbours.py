@@ -12,7 +12,7 @@ import numpy as np
 
 from qwcircuits.errors import InputError
 from qwcircuits.formats.graph_formats import NETWORKX_ADJLIST, option
-from qwcircuits.formats.listing import Listing
+from qwcircuits.formats.listing import Listing, anchors_among
 from qwcircuits.formats.numbered_edges import parse_count
 from qwcircuits.formats.numbering import number_labels
 from qwcircuits.formats.numerals import parse_weights
@@ -29,12 +29,13 @@ class Lists:
     """The neighbours of each of `vertices`. `strangers` are those with no list of their own."""
 
     def __init__(self, vertices: Sequence[Hashable], rows: Sequence[Sequence[Hashable]]) -> None:
-        labels, places = number_labels([*vertices, *chain.from_iterable(rows)])
+        labels, places = number_labels(cells := [*vertices, *chain.from_iterable(rows)])
         starts, heads = np.split(places, [len(vertices)])
         listed = int(starts.max(initial=-1)) + 1
         self.strangers, self.has_repeats = labels[listed:], listed < len(vertices)
         tails = starts.repeat(list(map(len, rows)))
         self.listing = Listing(labels, tails, heads, declared=False, read_as="an adjacency list")
+        self.listing.anchors = anchors_among(cells)
 
     @property
     def has_loops(self) -> bool:

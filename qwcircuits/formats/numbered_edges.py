@@ -11,14 +11,24 @@ from qwcircuits.formats.numerals import parse_weights
 from qwcircuits.formats.text import quote
 
 _LONGEST_COUNT = 99
+_STRETCH = 1 << 16  # characters
 
 
 def lines_of_words(text: str, comments: str) -> Iterator[tuple[int, list[str]]]:
     """Yield each line's number and words, unless it is blank or starts with one of `comments`."""
-    for number, line in enumerate(text.split("\n"), 1):
+    for number, line in enumerate(_lines(text), 1):
         words = line.split()
         if words and words[0][0] not in comments:
             yield number, words
+
+
+def _lines(text: str) -> Iterator[str]:
+    """Split a stretch at a time, so that each reuses the memory of the last."""
+    start = 0
+    while (end := text.find("\n", start + _STRETCH)) >= 0:
+        yield from text[start:end].split("\n")
+        start = end + 1
+    yield from text[start:].split("\n")
 
 
 def parse_count(word: str, line: int) -> int:

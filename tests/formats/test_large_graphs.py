@@ -60,3 +60,10 @@ def test_reading_leaves_the_collector_as_it_was(tmp_path):
         assert gc.get_freeze_count()
     finally:
         gc.unfreeze()
+
+
+def test_lines_keep_their_numbers_in_a_long_file(saved):
+    edges = "".join(f"e {v} {v + 1}\n\n" for v in range(1, 20_000))
+    assert qw.read_graph(saved(f"p edge 20000 19999\n{edges}")).size() == 19_999
+    with pytest.raises(qw.InputError, match="Line 40000: there is no vertex 0"):
+        qw.read_graph(saved(f"p edge 20000 20000\n{edges}e 0 1"))
