@@ -53,6 +53,8 @@ def parse_node_link(document: Any, notes: list[str]) -> Listing:
         if not isinstance(link, dict) or not {"source", "target"} <= link.keys():
             raise InputError(f'Edge {number} is {quote(link)}; give it a "source" and a "target".')
         edges.append((link.pop("source"), link.pop("target"), link))
+        if not link:
+            link.clear()  # frees the room of its keys
     ends = [end for edge in edges for end in edge[:2]]
     listed, directed = document.get("nodes"), document.get("directed")
     if "nodes" not in document:

@@ -1,6 +1,6 @@
 """Graphs in JSON or printed Python: rows, records, columns, neighbours, or nodes and links."""
 
-from collections.abc import Iterable
+from array import array
 from dataclasses import replace
 from typing import Any
 
@@ -42,7 +42,7 @@ def _from_rows(rows: Any, options: TableOptions, notes: list[str]) -> Listing:
     if kinds & {tuple, dict} and list not in kinds and options.columns is None:
         edges = parse_node_link({"edges": list(map(list, rows))}, notes)
         return replace(edges, read_as="a list of edges")
-    cells = _cells(rows)
+    cells = _cells(rows if isinstance(rows, list) else list(rows))
     if options.format == "adjlist":
         if (lists := by_position(cells)) is None:
             raise InputError(f"The neighbours must be numbers of the {len(cells):,} rows.")
@@ -57,7 +57,7 @@ def _from_rows(rows: Any, options: TableOptions, notes: list[str]) -> Listing:
             )
     if not cells or not all(cells):
         raise InputError("A row is []; give an edge such as [1, 2], or numbers.")
-    return read_table(Table(cells, list(range(1, len(rows) + 1)), BRACKETED, notes), options)
+    return read_table(Table(cells, array("q", range(1, len(rows) + 1)), BRACKETED, notes), options)
 
 
 def _may_be_successors(cells: list[list[str]]) -> bool:
@@ -170,13 +170,13 @@ def _from_table(names: list[Any], rows: Any, options: TableOptions, notes: list[
     return read_table(table, options._replace(header=True if cells[0][0] else None))
 
 
-def _cells(rows: Iterable[Any]) -> list[list[str]]:
-    cells = []
-    for row in rows:
+def _cells(rows: list[Any]) -> list[list[str]]:
+    """Make text of the cells in place, so that it takes the memory of the numbers before it."""
+    for index, row in enumerate(rows):
         if any(type(cell) not in _SCALARS for cell in row):
             raise InputError(f"A row is {quote(row)}; give an edge such as [1, 2], or numbers.")
-        cells.append([clean_text(str(cell)).strip() for cell in row])
-    return cells
+        rows[index] = [clean_text(str(cell)).strip() for cell in row].copy()  # no spare places
+    return rows
 
 
 def _are(values: Any, kind: Any) -> bool:
