@@ -116,7 +116,9 @@ def _as_records(document: dict[Any, Any], options: TableOptions) -> list[Any] | 
         return None
     names = rows[0].keys()
     is_long = 1 < len(names) < len(rows) or names_edge_columns(list(map(str, names)))
-    is_indexed = is_long and all(str(key).isdecimal() for key in document)
+    # Other numbers than the 0, 1, 2 of columns with no names may be neighbours.
+    are_columns = all(not str(x).isdecimal() or str(x) == str(i) for i, x in enumerate(names))
+    is_indexed = is_long and are_columns and all(str(key).isdecimal() for key in document)
     if not is_indexed or any(row.keys() != names for row in rows):
         return None
     return rows if all(type(cell) not in (dict, list) for cell in rows[0].values()) else None
